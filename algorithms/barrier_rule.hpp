@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+
+#include "algorithms/newton_steps.hpp"
+
+namespace thalweg {
+
+/// Chooses the barrier parameter μ. While the KKT error keeps falling, μ is free: each iteration takes it
+/// from a predictor step. Otherwise it is held until the barrier problem is solved, which is what guarantees
+/// convergence (Nocedal, Wächter and Waltz, 2009).
+class BarrierRule {
+ public:
+  BarrierRule(const Iterate& iterate, const Options& options);
+
+  double mu() const { return mu_; }
+  bool is_free() const { return free_; }
+
+  /// Chooses the mode for a new iterate, and lowers a held μ whose barrier problem is solved. Returns whether
+  /// the barrier function changes.
+  bool update(double least_mu);
+  /// Sets a free μ by how far the step that aims at μ = 0 gets (Mehrotra, 1992).
+  void choose_from(const Direction& predictor);
+  /// Holds μ, since steps are failing.
+  void hold();
+  /// Lowers μ although its barrier problem is unsolved. Returns false if it is at its least.
+  bool lower();
+
+ private:
+  double kkt_error() const;
+  bool made_progress() const;
+  void remember_error();
+
+  const Iterate& iterate_;
+  bool adaptive_, free_;
+  double mu_, least_mu_ = 0, largest_mu_ = infinity;
+  std::array<double, 4> recent_errors_;
+  std::size_t remembered_ = 0;
+  double first_primal_ = 1, first_dual_ = 1;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,75 @@
+#include "algorithms/iterate.hpp"
+
+#include <algorithm>
+
+namespace thalweg {
+
+Iterate::Iterate(StandardForm& form)
+    : y(form.context().backend, form.m()),
+      zl(form.context().backend, form.size()),
+      zu(form.context().backend, form.size()),
+      form_(form),
+      backend_(form.context().backend),
+      point_(backend_, form.n(), form.m()),
+      trial_(backend_, form.n(), form.m()),
+      lagrangian_gradient_(backend_, form.size()) {}
+
+double Iterate::mean_product() const { return residuals_.product_sum / std::max(1, form_.bound_count()); }
+
+double Iterate::barrier_error(double mu) const {
+  const auto loosening = [](double sum, double count) { return std::max(1.0, sum / std::max(1.0, count) / 100); };
+  const double bounds = form_.bound_count();
+  const double dual = residuals_.dual / loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
+  const double products = std::max(residuals_.largest_product - mu, mu - residuals_.smallest_product);
+  return std::max({dual, point_.residual_norms.max(), bounds > 0 ? products / loosening(residuals_.multiplier_sum, bounds) : 0});
+}
+
+bool Iterate::try_step(const Vector& dv, double alpha) {
+  backend_.for_each(form_.size(), Advance{trial_.v.data(), form_.box(), point_.v.data(), dv.data(), alpha});
+  return form_.evaluate(trial_);
+}
+
+bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, double mu) {
+  constexpr double product_spread = 1e10;
+  if (!form_.linearize()) return false;
+  std::swap(point_, trial_);
+  backend_.for_each(form_.m(), Combine{y.data(), 1, y.data(), alpha_y, step.y.data()});
+  if (form_.bound_count() > 0) {
+    backend_.for_each(form_.size(), UpdateBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(), step.zl.data(),
+                                                           step.zu.data(), alpha_z, mu, product_spread});
+  }
+  refresh();
+  return true;
+}
+
+void Iterate::refresh() {
+  double* gradient = lagrangian_gradient_.data();
+  form_.multiply_jacobian_transposed(y.data(), gradient);
+  backend_.for_each(form_.n(), Combine{gradient, 1, form_.gradient().data(), 1, gradient});
+  backend_.for_each(form_.m(), Scale{gradient + form_.n(), -1, y.data()});
+  residuals_ = backend_.reduce(form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient});
+  y_norms_ = backend_.reduce(form_.m(), Norms{y.data()});
+}
+
+void Iterate::reevaluate() {
+  form_.evaluate(point_);
+  form_.linearize();
+  refresh();
+}
+
+void Iterate::save(PrimalDual& copy) const {
+  copy.v.copy_from(point_.v);
+  copy.y.copy_from(y);
+  copy.zl.copy_from(zl);
+  copy.zu.copy_from(zu);
+}
+
+void Iterate::restore(const PrimalDual& copy) {
+  point_.v.copy_from(copy.v);
+  y.copy_from(copy.y);
+  zl.copy_from(copy.zl);
+  zu.copy_from(copy.zu);
+  reevaluate();
+}
+
+}  // namespace thalweg

@@ -1,0 +1,163 @@
+#include "algorithms/monitor.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/tune.hpp"
+
+namespace thalweg {
+
+Monitor::Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock, const Callbacks& callbacks)
+    : iterate_(iterate),
+      form_(iterate.form()),
+      backend_(form_.context().backend),
+      options_(form_.context().options),
+      clock_(clock),
+      callbacks_(callbacks),
+      first_gradient_(first_gradient),
+      best_v_(backend_, form_.size()),
+      best_y_(backend_, form_.m()),
+      excess_(backend_, form_.m()),
+      excess_gradient_(backend_, form_.n()) {}
+
+Monitor::Assessment Monitor::assess() {
+  const Point& point = iterate_.point();
+  const double unscale = 1 / form_.objective_scale();
+  const auto variables =
+      backend_.reduce(form_.n(), TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale});
+  const auto constraints = backend_.reduce(form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(),
+                                                                      iterate_.y.data(), form_.row_scales().data(), unscale});
+  const double gradient = unscale * backend_.reduce(form_.n(), Norms{form_.gradient().data()}).max();
+  if (std::isnan(variables.undefined + constraints.undefined)) return {.objective = unscale * point.objective};
+
+  const double violation = std::max({variables.violation, constraints.violation, 0.0});
+  const double stationarity = std::max({variables.stationarity, constraints.stationarity, 0.0});
+  // The solved test is lax for an objective in tiny units, or with a huge gradient at the start. The
+  // iteration aims at a stricter one.
+  strict_scale_ = std::max({std::min(1.0, unscale), gradient, std::min(first_gradient_ / 100, TUNE(strict, 1e4))});
+  return {.objective = unscale * point.objective,
+          .violation = violation,
+          .stationarity = stationarity / std::max({1.0, gradient, first_gradient_ / 100}),
+          .strict_error = std::max({violation, stationarity / strict_scale_, TUNE(resid, 0) * point.residual_norms.max()}),
+          .largest_variable = variables.largest_value};
+}
+
+double Monitor::least_mu() const { return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_); }
+
+bool Monitor::is_feasible() const { return current_.violation <= std::max(options_.tol, options_.acceptable_tol); }
+
+/// Nearly optimal points rank by their error, other feasible ones by objective, and the rest by violation.
+bool Monitor::better(const Assessment& a, const Assessment& b) const {
+  const double tolerance = std::max(options_.tol, options_.acceptable_tol);
+  const auto rank = [&](const Assessment& point) {
+    if (point.error() <= tolerance) return std::pair(point.error() <= options_.tol ? 0 : 1, point.strict_error);
+    return point.violation <= tolerance ? std::pair(2, point.objective) : std::pair(3, point.violation);
+  };
+  return rank(a) <= rank(b);
+}
+
+std::optional<Status> Monitor::observe(const StepReport& report) {
+  ++iteration_;
+  current_ = assess();
+  if (best_iteration_ < 0 || better(current_, best_)) {
+    best_ = current_;
+    best_iteration_ = iteration_;
+    best_v_.copy_from(iterate_.point().v);
+    best_y_.copy_from(iterate_.y);
+  }
+  log_iteration(report);
+  return verdict();
+}
+
+std::optional<Status> Monitor::verdict() {
+  const int acceptable_patience = TUNE(accpat, 15);
+  const bool go_on = !callbacks_.on_iteration ||
+                     callbacks_.on_iteration({iteration_, current_.objective, current_.violation, current_.stationarity});
+  if (current_.strict_error <= options_.tol) return Status::optimal;
+  const bool acceptable = current_.error() <= std::max(options_.tol, options_.acceptable_tol);
+  acceptable_streak_ = acceptable ? acceptable_streak_ + 1 : 0;
+  if (acceptable_streak_ >= acceptable_patience) return Status::stalled;
+  if (is_feasible() && current_.objective < -infinite_bound) return Status::unbounded;
+  if (!go_on) return Status::interrupted;
+  if (iteration_ >= options_.max_iter) return Status::iteration_limit;
+  if (clock_.seconds() >= options_.time_limit) return Status::time_limit;
+  return std::nullopt;
+}
+
+bool Monitor::at_stationary_violation() {
+  if (is_feasible()) return false;
+  const Point& point = iterate_.point();
+  const double size = backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
+  form_.multiply_jacobian_transposed(excess_.data(), excess_gradient_.data());
+  const auto test = backend_.reduce(form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size});
+  return test.undefined == 0 && test.stationarity <= TUNE(infeas, 1e-7);
+}
+
+void Monitor::log_iteration(const StepReport& report) const {
+  const Log& log = form_.context().log;
+  if (!log.enabled()) return;
+  if (iteration_ % 40 == 0) {
+    log.line("{:>5} {:>15} {:>9} {:>12} {:>8} {:>8} {:>8} {:>8} {:>6}", "iter", "objective", "violation", "stationarity",
+             "mu", "shift", "primal", "dual", "trials");
+  }
+  const auto brief = [](double value) { return value > 0 ? fmt::format("{:.1e}", value) : std::string("-"); };
+  std::string marks;
+  for (const char mark : {report.kind, report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
+    if (mark != ' ') marks += marks.empty() ? std::string{' ', mark} : std::string{mark};
+  }
+  log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_, current_.objective, current_.violation,
+           current_.stationarity, brief(form_.bound_count() > 0 ? report.mu : 0), brief(report.primal_shift),
+           brief(report.taken.primal), brief(report.taken.dual), report.taken.trials, marks);
+}
+
+std::string Monitor::describe_worst_constraints() const {
+  constexpr std::size_t most_named = 5;
+  const ProblemData& data = form_.problem().data();
+  const std::vector<double> values = iterate_.point().constraints.download();
+  const std::vector<double> scales = form_.row_scales().download();
+  std::vector<std::pair<double, Index>> violated;
+  for (Index i = 0; i < form_.m(); ++i) {
+    const double value = values[i] / scales[i];
+    const double excess = std::max(data.c_lower[i] - value, value - data.c_upper[i]);
+    if (excess > options_.tol) violated.emplace_back(-excess, i);
+  }
+  std::ranges::sort(violated);
+  std::vector<std::string> named;
+  for (const auto& [excess, i] : std::span(violated).first(std::min(most_named, violated.size()))) {
+    named.push_back(fmt::format("{} by {:.3g}", data.constraint_name(i), -excess));
+  }
+  return fmt::format("no nearby point violates the constraints less. Violated most: {}", fmt::join(named, ", "));
+}
+
+void Monitor::conclude(Status reason, Result& result) {
+  // A point that was feasible refutes a claim of infeasibility.
+  if (reason == Status::infeasible && best_.violation <= std::max(options_.tol, options_.acceptable_tol)) reason = Status::stalled;
+  const bool about_this_point = reason == Status::optimal || reason == Status::infeasible || reason == Status::unbounded;
+  if (!about_this_point && best_iteration_ != iteration_) {
+    iterate_.point().v.copy_from(best_v_);
+    iterate_.y.copy_from(best_y_);
+    iterate_.reevaluate();
+    current_ = assess();
+  }
+  result.status = reason;
+  if (reason == Status::stalled && current_.error() <= options_.acceptable_tol) result.status = Status::acceptable;
+  if (reason == Status::stalled && current_.error() <= options_.tol) result.status = Status::optimal;
+  if (reason == Status::infeasible) result.message = describe_worst_constraints();
+  result.objective = current_.objective;
+  result.violation = current_.violation;
+  result.stationarity = current_.stationarity;
+  result.iterations = iteration_;
+
+  const double unscale = 1 / form_.objective_scale();
+  const std::vector<double> scales = form_.row_scales().download();
+  result.x = iterate_.point().v.download();
+  result.y = iterate_.y.download();
+  result.z = iterate_.lagrangian_gradient().download();
+  result.x.resize(form_.n());
+  result.z.resize(form_.n());
+  for (Index i = 0; i < form_.m(); ++i) result.y[i] *= unscale * scales[i];
+  for (double& z : result.z) z *= -unscale;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "algorithms/iterate.hpp"
+#include "algorithms/line_search.hpp"
+#include "algorithms/solve.hpp"
+#include "core/stopwatch.hpp"
+
+namespace thalweg {
+
+/// How a method reached its current iterate, for the log.
+struct StepReport {
+  double mu = 0;
+  StepTaken taken;
+  double primal_shift = 0;
+  char kind = ' ';  ///< a letter that docs/method.md explains
+  bool pivoted = false;
+};
+
+/// Judges every method's iterates by the solved test, in the model's own units. It keeps the best, logs
+/// them, and enforces the limits. No other code reports a solution.
+class Monitor {
+ public:
+  /// `first_gradient` is ‖∇f‖∞ at the projected start.
+  Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock, const Callbacks& callbacks);
+
+  /// Takes note of a new iterate. Returns the status if the solve should end.
+  std::optional<Status> observe(const StepReport& report);
+
+  /// The smallest barrier parameter that the tolerance can call for.
+  double least_mu() const;
+  bool is_feasible() const;
+  /// Whether the violation is too large to accept, and no direction reduces it to first order.
+  bool at_stationary_violation();
+
+  /// Fills in the result for a solve that ended for this reason.
+  void conclude(Status reason, Result& result);
+
+ private:
+  struct Assessment {
+    double objective = infinity, violation = infinity, stationarity = infinity;
+    double strict_error = infinity;  ///< the larger of the two, with less allowance for the objective's units
+    double largest_variable = 0;
+
+    double error() const { return std::max(violation, stationarity); }
+  };
+
+  Assessment assess();
+  bool better(const Assessment& a, const Assessment& b) const;
+  std::optional<Status> verdict();
+  void log_iteration(const StepReport& report) const;
+  std::string describe_worst_constraints() const;
+
+  Iterate& iterate_;
+  StandardForm& form_;
+  Backend& backend_;
+  const Options& options_;
+  const Stopwatch& clock_;
+  const Callbacks& callbacks_;
+  double first_gradient_;
+  double strict_scale_ = 1;
+  int iteration_ = -1, best_iteration_ = -1, acceptable_streak_ = 0;
+  Assessment current_, best_;
+  Vector best_v_, best_y_, excess_, excess_gradient_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,88 @@
+#include "algorithms/solve.hpp"
+
+#include <algorithm>
+
+#include "algorithms/auto_method.hpp"
+#include "algorithms/starting_point.hpp"
+#include "core/errors.hpp"
+#include "kernels/backends.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Says which bounds leave no room, or nothing if all do. Throws an Error for a NaN.
+std::string find_empty_bounds(const ProblemData& data) {
+  std::string fault;
+  const auto check = [&](double lower, double upper, const auto& name) {
+    if (std::isnan(lower) || std::isnan(upper)) throw Error(fmt::format("a bound of {} is NaN", name()));
+    if (fault.empty() && (lower > upper || lower == infinity || upper == -infinity)) {
+      fault = fmt::format("no value of {} lies between its bounds {} and {}", name(), lower, upper);
+    }
+  };
+  for (Index j = 0; j < data.variables(); ++j) {
+    const auto name = [&] { return "variable " + data.variable_name(j); };
+    if (!std::isfinite(data.x_start[j])) throw Error(fmt::format("the start of {} is {}", name(), data.x_start[j]));
+    check(data.x_lower[j], data.x_upper[j], name);
+  }
+  for (Index i = 0; i < data.constraints(); ++i) {
+    check(data.c_lower[i], data.c_upper[i], [&] { return "constraint " + data.constraint_name(i); });
+  }
+  return fault;
+}
+
+void end_before_iterating(const ProblemData& data, Status status, std::string message, Result& result) {
+  result.status = status;
+  result.message = std::move(message);
+  result.x = data.x_start;
+  result.y.assign(data.constraints(), 0);
+  result.z.assign(data.variables(), 0);
+}
+
+void log_problem(const StandardForm& form) {
+  const SolveContext& context = form.context();
+  if (!context.log.enabled()) return;
+  const auto& fixed = form.fixed();
+  const DerivativeStructure& structure = form.problem().structure();
+  context.log.line("variables     {} ({} fixed)", form.n(), std::count(fixed.begin(), fixed.begin() + form.n(), true));
+  context.log.line("constraints   {} ({} equalities)", form.m(), std::count(fixed.begin() + form.n(), fixed.end(), true));
+  context.log.line("nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(), structure.hessian.entries(),
+                   structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
+  context.log.line("device        {}", context.backend.traits().description);
+}
+
+void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks, const Stopwatch& clock, Result& result) {
+  if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
+    return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
+  }
+  StandardForm form(context, problem);
+  log_problem(form);
+  Iterate iterate(form);
+  Start start = find_start(iterate);
+  if (!start.fault.empty()) return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
+  Monitor monitor(iterate, start.first_gradient, clock, callbacks);
+  monitor.conclude(run_auto_method(iterate, monitor), result);
+}
+
+Result solve_since(const Stopwatch& clock, Backend& backend, const Problem& problem, const Options& options,
+                   const Callbacks& callbacks) {
+  Result result;
+  const Log log(callbacks.log);
+  run({backend, options, log, result.seconds, result.counts}, problem, callbacks, clock, result);
+  result.seconds.solve = clock.seconds();
+  return result;
+}
+
+}  // namespace
+
+Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
+  validate(options);
+  return solve_since(Stopwatch(), backend, problem, options, callbacks);
+}
+
+Result solve(const Problem& problem, const Options& options, const Callbacks& callbacks) {
+  const Stopwatch clock;
+  validate(options);
+  return solve_since(clock, *make_backend(options.device, options.threads), problem, options, callbacks);
+}
+
+}  // namespace thalweg

@@ -1,0 +1,129 @@
+#include "algorithms/standard_form.hpp"
+
+#include <algorithm>
+
+#include "core/errors.hpp"
+#include "core/stopwatch.hpp"
+#include "core/tune.hpp"
+#include "kernels/optimality_kernels.hpp"
+#include "kernels/scaling_kernels.hpp"
+
+namespace thalweg {
+
+StandardForm::StandardForm(const SolveContext& context, const Problem& problem)
+    : context_(context),
+      backend_(context.backend),
+      problem_(problem),
+      structure_(problem.structure()),
+      n_(problem.data().variables()),
+      m_(problem.data().constraints()),
+      evaluator_(problem.make_evaluator(backend_)),
+      jacobian_(backend_, structure_.jacobian, n_),
+      c_lower_(backend_, problem.data().c_lower),
+      c_upper_(backend_, problem.data().c_upper),
+      lower_(backend_, checked_index(std::size_t{1} * n_ + m_, "variables and constraints")),
+      upper_(backend_, size()),
+      row_scales_(backend_, m_),
+      gradient_(backend_, size()),
+      model_multipliers_(backend_, m_),
+      derivatives_(backend_, structure_) {
+  const ProblemData& data = problem.data();
+  const auto note_bounds = [&](double lower, double upper) {
+    fixed_.push_back(lower == upper);
+    const Index bounds = lower == upper ? 0 : (lower > -infinity ? 1 : 0) + (upper < infinity ? 1 : 0);
+    bound_count_ += bounds;
+    if (bounds > 0) bounded_end_ = size_of(fixed_);
+  };
+  for (Index j = 0; j < n_; ++j) note_bounds(data.x_lower[j], data.x_upper[j]);
+  for (Index i = 0; i < m_; ++i) note_bounds(data.c_lower[i], data.c_upper[i]);
+  lower_.upload(data.x_lower);
+  upper_.upload(data.x_upper);
+  backend_.for_each(m_, Scale{lower_.data() + n_, 1, c_lower_.data()});
+  backend_.for_each(m_, Scale{upper_.data() + n_, 1, c_upper_.data()});
+  backend_.for_each(m_, Fill{row_scales_.data(), 1});
+  backend_.for_each(m_, Fill{gradient_.data() + n_, 0});
+}
+
+bool StandardForm::evaluate(Point& point) {
+  {
+    const ScopedTimer timer(context_.seconds.evaluation);
+    ++context_.counts.function_evaluations;
+    point.objective = evaluator_->values(point.v.data(), point.constraints.data());
+  }
+  return measure(point);
+}
+
+/// Scales the model's values, and derives the rest of the point from them.
+bool StandardForm::measure(Point& point) {
+  point.objective *= objective_scale_;
+  point.residual_norms = backend_.reduce(m_, ConstraintResidual{point.residual.data(), point.constraints.data(),
+                                                                point.v.data() + n_, slack_box(), row_scales_.data(), TUNE(reset, 0)});
+  point.barrier_terms = backend_.reduce(bounded_end_, BarrierTerms{box(), point.v.data()}).value;
+  return std::isfinite(point.objective + point.residual_norms.squares + point.barrier_terms);
+}
+
+bool StandardForm::linearize() {
+  const ScopedTimer timer(context_.seconds.evaluation);
+  const bool jacobian = !jacobian_known_;
+  evaluator_->first_derivatives(gradient_.data(), jacobian ? derivatives_.jacobian() : nullptr);
+  scale_derivatives(jacobian);
+  if (jacobian && !backend_.reduce(structure_.jacobian.entries(), Norms{derivatives_.jacobian()}).finite()) return false;
+  jacobian_known_ = structure_.linear_constraints;
+  return backend_.reduce(n_, Norms{gradient_.data()}).finite();
+}
+
+void StandardForm::scale_derivatives(bool jacobian) {
+  if (objective_scale_ != 1) backend_.for_each(n_, Scale{gradient_.data(), objective_scale_, gradient_.data()});
+  if (!jacobian) return;
+  backend_.for_each(static_cast<Index>(jacobian_rows_.size()),
+                    MultiplyByGathered{derivatives_.jacobian(), row_scales_.data(), jacobian_rows_.data()});
+}
+
+void StandardForm::evaluate_hessian(const double* y) {
+  if (hessian_known_) return;
+  const ScopedTimer timer(context_.seconds.evaluation);
+  backend_.for_each(m_, Multiply{model_multipliers_.data(), 1, y, row_scales_.data()});
+  evaluator_->hessian(objective_scale_, model_multipliers_.data(), derivatives_.hessian());
+  hessian_known_ = has_constant_derivatives();
+}
+
+void StandardForm::clear_hessian() {
+  const DerivativeValues::Offsets& offsets = derivatives_.offsets();
+  backend_.for_each(offsets.jacobian, Fill{derivatives_.hessian().sparse, 0});
+  backend_.for_each(offsets.end - offsets.low_rank, Fill{derivatives_.hessian().low_rank, 0});
+  hessian_known_ = false;
+}
+
+/// A small gradient may only mean that the start is nearly stationary, so then the Hessian has a say.
+double StandardForm::objective_size() {
+  const double gradient = backend_.reduce(n_, LargestFinite{gradient_.data()}).value;
+  if (gradient >= 1 || (gradient > 0 && scale_for(gradient) == 1)) return gradient;
+  backend_.for_each(m_, Fill{model_multipliers_.data(), 0});
+  evaluator_->hessian(1, model_multipliers_.data(), derivatives_.hessian());
+  const double sparse = backend_.reduce(structure_.hessian.entries(), LargestFinite{derivatives_.hessian().sparse}).value;
+  const double low_rank = backend_.reduce(structure_.low_rank.rows(), LargestFinite{derivatives_.hessian().low_rank_weights}).value;
+  return std::max({gradient, std::min(1.0, std::max(sparse, low_rank)), 0.0});
+}
+
+void StandardForm::choose_scales(Point& point) {
+  const Options& options = context_.options;
+  if (options.scaling == "gradient") {
+    objective_scale_ = scale_for(objective_size());
+    jacobian_.largest_in_rows(derivatives_.jacobian(), row_scales_.data());
+    const ChooseRowScales choose{row_scales_.data(), model_constraint_box(), point.constraints.data()};
+    if (backend_.reduce(m_, choose).scaled > 0) jacobian_rows_ = Array<Index>(backend_, structure_.jacobian.entry_rows());
+    scale_derivatives(true);
+  }
+  double* slacks = point.v.data() + n_;
+  backend_.for_each(m_, SlackBounds{lower_.data() + n_, upper_.data() + n_, model_constraint_box(), row_scales_.data(),
+                                    TUNE(relax, 0.1) * std::min(options.tol, 1e-8)});
+  backend_.for_each(m_, Multiply{slacks, 1, point.constraints.data(), row_scales_.data()});
+  backend_.reduce(m_, PushInside{slacks, slack_box(), TUNE(spush, 1) * options.bound_push});
+  measure(point);
+}
+
+void StandardForm::multiply_jacobian_transposed(const double* y, double* out) {
+  jacobian_.multiply_transposed(derivatives_.jacobian(), y, out);
+}
+
+}  // namespace thalweg

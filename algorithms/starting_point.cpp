@@ -1,0 +1,86 @@
+#include "algorithms/starting_point.hpp"
+
+#include <algorithm>
+#include <random>
+
+#include "core/tune.hpp"
+
+namespace thalweg {
+namespace {
+
+bool is_undefined(double value) { return !std::isfinite(value); }
+
+std::string describe_fault(const StandardForm& form, const Point& point) {
+  const ProblemData& data = form.problem().data();
+  const auto first_undefined = [](std::span<const double> values) {
+    return static_cast<Index>(std::ranges::find_if(values, is_undefined) - values.begin());
+  };
+  if (is_undefined(point.objective)) return "the objective";
+  if (const Index i = first_undefined(point.constraints.download()); i < form.m()) return "constraint " + data.constraint_name(i);
+  if (const Index j = first_undefined(form.gradient().download()); j < form.n()) {
+    return "the objective's derivative by " + data.variable_name(j);
+  }
+  const Sparsity& jacobian = form.problem().structure().jacobian;
+  const Index p = first_undefined(form.derivatives().download_jacobian());
+  if (p == jacobian.entries()) return "the size of the constraints";
+  return fmt::format("the derivative of constraint {} by {}", data.constraint_name(jacobian.entry_rows()[p]),
+                     data.variable_name(jacobian.column[p]));
+}
+
+/// Returns whether the functions and their gradients are all defined.
+bool evaluate_with_derivatives(StandardForm& form, Point& point) {
+  const bool values = form.evaluate(point);
+  return form.linearize() && values;
+}
+
+/// A start on a singularity, such as log 0 or a zero distance, is usually cured by a small displacement.
+bool search_nearby(StandardForm& form, Point& point) {
+  const std::vector<double>& start = form.problem().data().x_start;
+  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): solves must repeat
+  for (const double radius : {1e-4, 1e-2, 1.0}) {
+    for (const double least_offset : {0.5, -1.0, -1.0}) {
+      std::vector<double> x = start;
+      for (double& value : x) {
+        const double uniform = static_cast<double>(random()) / std::minstd_rand::max();
+        value += radius * std::max(1.0, std::abs(value)) * (least_offset + (1 - least_offset) * uniform);
+      }
+      point.v.upload(x);
+      const double push = std::clamp(radius / 4, form.context().options.bound_push, 0.5);
+      form.context().backend.reduce(form.n(), PushInside{point.v.data(), form.box(), push});
+      if (evaluate_with_derivatives(form, point)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Start find_start(Iterate& iterate) {
+  StandardForm& form = iterate.form();
+  Backend& backend = form.context().backend;
+  Point& point = iterate.point();
+  point.v.upload(form.problem().data().x_start);
+  backend.for_each(form.m(), Fill{point.v.data() + form.n(), 0});
+  backend.reduce(form.size(), PushInside{point.v.data(), form.box(), 0});
+  bool usable = evaluate_with_derivatives(form, point);
+  Start start{std::max(0.0, backend.reduce(form.n(), LargestFinite{form.gradient().data()}).value), {}};
+
+  if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), form.context().options.bound_push}).moved > 0) {
+    usable = evaluate_with_derivatives(form, point);
+  }
+  if (!usable) {
+    const std::string function = describe_fault(form, point);
+    if (!search_nearby(form, point)) {
+      start.fault = function + " is undefined at the start, and no point nearby is usable";
+      return start;
+    }
+    form.context().log.line("Starting nearby, because {} is undefined at the start.", function);
+  }
+  form.choose_scales(point);
+  backend.for_each(form.m(), Fill{iterate.y.data(), 0});
+  backend.for_each(form.size(), ResetBoundMultipliers{iterate.zl.data(), iterate.zu.data(), form.box(), point.v.data(), 1, 0, 1});
+  iterate.refresh();
+  return start;
+}
+
+}  // namespace thalweg

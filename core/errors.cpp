@@ -1,0 +1,16 @@
+#include "core/errors.hpp"
+
+#include <fmt/core.h>
+
+namespace thalweg {
+
+InputError::InputError(std::string_view file, int line, std::string_view cause)
+    : Error(line > 0 ? fmt::format("{}:{}: {}", file, line, cause) : fmt::format("{}: {}", file, cause)) {}
+
+Index checked_index(std::size_t count, std::string_view what) {
+  constexpr auto limit = static_cast<std::size_t>(std::numeric_limits<Index>::max());
+  if (count > limit) throw Error(fmt::format("too many {}: {}, and the limit is {}", what, count, limit));
+  return static_cast<Index>(count);
+}
+
+}  // namespace thalweg

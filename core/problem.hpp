@@ -1,0 +1,72 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/sparsity.hpp"
+#include "core/types.hpp"
+
+namespace thalweg {
+
+class Backend;
+
+/// The start and the bounds of
+///
+///     minimise f(x)   subject to   c_lower ≤ c(x) ≤ c_upper,   x_lower ≤ x ≤ x_upper.
+struct ProblemData {
+  std::string name;
+  std::vector<double> x_start, x_lower, x_upper;
+  std::vector<double> c_lower, c_upper;
+  std::vector<std::string> variable_names, constraint_names;  ///< either may be empty
+  std::vector<std::string> notes;  ///< what the user should know about how the model was read
+
+  Index variables() const { return size_of(x_start); }
+  Index constraints() const { return size_of(c_lower); }
+  std::string variable_name(Index j) const;
+  std::string constraint_name(Index i) const;
+};
+
+/// Where the derivatives have entries. The Hessian of the Lagrangian is S + Uᵀ diag(d) U: a function of
+/// one long sum adds a row to U, where it would add a dense block to S.
+struct DerivativeStructure {
+  Sparsity jacobian;
+  Sparsity hessian;   ///< the lower triangle of S
+  Sparsity low_rank;  ///< U
+  bool linear_constraints = false;
+  bool quadratic_objective = false;  ///< of degree two at most
+};
+
+/// Where Evaluator::hessian writes, in the order of DerivativeStructure.
+struct HessianValues {
+  double* sparse;
+  double* low_rank;
+  double* low_rank_weights;  ///< d
+};
+
+/// Evaluates one problem on one back end, whose memory all pointers refer to. The three calls are stages:
+/// each works at the point of the stage before it. Undefined values come back as NaN or ±∞.
+class Evaluator {
+ public:
+  virtual ~Evaluator() = default;
+
+  /// Writes c(x) and returns f(x).
+  virtual double values(const double* x, double* constraints) = 0;
+  /// A null `jacobian` is skipped.
+  virtual void first_derivatives(double* gradient, double* jacobian) = 0;
+  /// The Hessian of objective_weight · f + yᵀc.
+  virtual void hessian(double objective_weight, const double* y, const HessianValues& out) = 0;
+};
+
+/// A nonlinear program. It does not change while it is solved, so several solves may share it.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+
+  virtual const ProblemData& data() const = 0;
+  virtual const DerivativeStructure& structure() const = 0;
+  /// The evaluator must not outlive the problem or the back end.
+  virtual std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const = 0;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+// Text handling that does not depend on the locale.
+
+namespace thalweg {
+
+std::string_view trim(std::string_view text);
+
+/// Changes ASCII letters only.
+std::string upper_case(std::string_view text);
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }
+
+/// The whole of `text` as a number in C notation. Values beyond a double's range become ±∞ or 0.
+std::optional<double> parse_number(std::string_view text);
+
+}  // namespace thalweg

@@ -1,0 +1,119 @@
+#include "interfaces/commands.hpp"
+
+#include <csignal>
+
+#include "algorithms/solve.hpp"
+#include "core/errors.hpp"
+#include "core/files.hpp"
+#include "core/stopwatch.hpp"
+#include "interfaces/json_formats.hpp"
+#include "kernels/backends.hpp"
+#include "problems/pattern_problem.hpp"
+
+namespace thalweg {
+namespace {
+
+volatile std::sig_atomic_t stop_requested = 0;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+
+/// While it lives, the first Ctrl-C or SIGTERM ends the solve with its best point, and a second one kills.
+class StopOnSignal {
+ public:
+  StopOnSignal() {
+    stop_requested = 0;
+    struct sigaction action {};
+    action.sa_handler = [](int /*signal*/) { stop_requested = 1; };
+    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    sigaction(SIGINT, &action, &interrupt_);
+    sigaction(SIGTERM, &action, &terminate_);
+  }
+  StopOnSignal(const StopOnSignal&) = delete;
+  StopOnSignal& operator=(const StopOnSignal&) = delete;
+  ~StopOnSignal() {
+    sigaction(SIGINT, &interrupt_, nullptr);
+    sigaction(SIGTERM, &terminate_, nullptr);
+  }
+
+ private:
+  struct sigaction interrupt_ {}, terminate_{};
+};
+
+/// Names the file in an Error that does not.
+template <class Action>
+auto blaming(const std::filesystem::path& file, const Action& action) {
+  try {
+    return action();
+  } catch (const InputError&) {
+    throw;
+  } catch (const Error& error) {
+    throw InputError(file.string(), 0, error.what());
+  }
+}
+
+PatternProblem load(const Invocation& invocation) {
+  const std::filesystem::path path = locate_model(invocation.model);
+  return blaming(path, [&] { return PatternProblem(read_model(path, invocation.parameters)); });
+}
+
+void log_summary(const Log& log, const Result& result, double read_seconds) {
+  const Timings& seconds = result.seconds;
+  const Counts& counts = result.counts;
+  const auto part = [&](std::string_view name, double time, const std::string& count) {
+    log.line("  {:<15}{:9.4f} s {:3.0f}%{}", name, time, 100 * time / seconds.solve, count);
+  };
+  log.line("");
+  log.line("status        {}{}{}", to_string(result.status), result.message.empty() ? "" : ": ", result.message);
+  log.line("objective     {:.12g}", result.objective);
+  log.line("violation     {:.2e}", result.violation);
+  log.line("stationarity  {:.2e}", result.stationarity);
+  log.line("iterations    {}", result.iterations);
+  log.line("");
+  log.line("{:<17}{:9.4f} s", "read", read_seconds);
+  log.line("{:<17}{:9.4f} s", "solve", seconds.solve);
+  part("evaluation", seconds.evaluation, fmt::format("   {} points", counts.function_evaluations));
+  part("analysis", seconds.analysis, "");
+  part("factorization", seconds.factorization,
+       fmt::format("   {} matrices, {} passed to the fallback", counts.factorizations, counts.fallback_factorizations));
+  part("linear solves", seconds.linear_solves, fmt::format("   {} solves", counts.triangular_solves));
+  part("the rest", seconds.solve - seconds.evaluation - seconds.analysis - seconds.factorization - seconds.linear_solves, "");
+}
+
+}  // namespace
+
+int run_solve(const Invocation& invocation, std::ostream& out) {
+  if (!invocation.json.empty()) {
+    check_writable(invocation.json);
+    std::error_code ignored;
+    if (std::filesystem::equivalent(invocation.json, locate_model(invocation.model), ignored)) {
+      throw InputError(invocation.json, 0, "the result would overwrite the model");
+    }
+  }
+  const Stopwatch reading;
+  const PatternProblem problem = load(invocation);
+  const double read_seconds = reading.seconds();
+
+  Callbacks callbacks;
+  if (!invocation.quiet) callbacks.log = [&](std::string_view line) { out << line << '\n' << std::flush; };
+  callbacks.on_iteration = [](const Progress&) { return stop_requested == 0; };
+  const Log log(callbacks.log);
+  log.line("thalweg {} solving {}", THALWEG_VERSION, problem.data().name);
+  for (const std::string& note : problem.data().notes) log.line("Note: {}.", note);
+  log.line("");
+  const StopOnSignal stop_on_signal;
+  const Result result = solve(problem, invocation.options, callbacks);
+  log_summary(log, result, read_seconds);
+  if (!invocation.json.empty()) write_file_atomically(invocation.json, result_to_json(problem.data(), result, read_seconds));
+  return is_solved(result.status) ? exit_solved : exit_unsolved;
+}
+
+int run_eval(const Invocation& invocation, std::ostream& out) {
+  const PatternProblem problem = load(invocation);
+  const ProblemData& data = problem.data();
+  const PointFile point = invocation.point.empty() ? PointFile{data.x_start, std::vector<double>(data.constraints()),
+                                                               std::vector<double>(data.variables())}
+                                                   : read_point_file(invocation.point, data);
+  out << evaluation_to_json(data, evaluate_at(*make_cpu_backend(1), problem, point.x, point.y, point.v)) << std::flush;
+  if (!out) throw Error("cannot write to the standard output");
+  return exit_solved;
+}
+
+}  // namespace thalweg

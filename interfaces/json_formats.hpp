@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "algorithms/point_evaluation.hpp"
+#include "core/result.hpp"
+
+// The JSON that the command line reads and writes. docs/command-line.md describes it.
+
+namespace thalweg {
+
+/// Raised when a key of the result file changes its meaning or is removed.
+inline constexpr int result_format_version = 1;
+
+std::string result_to_json(const ProblemData& data, const Result& result, double read_seconds);
+
+std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& evaluation);
+
+struct PointFile {
+  std::vector<double> x, y, v;
+};
+
+/// Reads a point for this problem; y and v default to zero. Throws InputError.
+PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data);
+
+}  // namespace thalweg

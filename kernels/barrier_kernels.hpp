@@ -1,0 +1,228 @@
+#pragma once
+
+#include "kernels/vector_kernels.hpp"
+
+// The log barrier on lower ≤ v ≤ upper, with multipliers zl and zu that are zero where there is no bound.
+
+namespace thalweg {
+
+/// A component's distances to its bounds; 1 where it has none. A fixed component has none.
+struct Gaps {
+  double lower, upper;
+  double has_lower, has_upper;  ///< 1 or 0
+
+  /// The slope of a small linear term, relative to μ, that stops a variable with one bound from drifting away
+  /// from it (Wächter and Biegler, 2006, section 3.7).
+  THALWEG_KERNEL double damping() const { return 1e-5 * (has_lower - has_upper); }
+};
+
+struct Box {
+  const double* lower;
+  const double* upper;
+
+  THALWEG_KERNEL Gaps gaps(Index i, double value) const {
+    const double low = lower[i];
+    const double high = upper[i];
+    const double movable = low != high ? 1 : 0;
+    const double has_lower = low > -infinity ? movable : 0;
+    const double has_upper = high < infinity ? movable : 0;
+    // A gap too small to represent beside its bound counts as one rounding unit.
+    const double below = larger(value - low, 1e-16 * fabs(low) + 1e-100);
+    const double above = larger(high - value, 1e-16 * fabs(high) + 1e-100);
+    return {has_lower != 0 ? below : 1, has_upper != 0 ? above : 1, has_lower, has_upper};
+  }
+};
+
+/// What a step aims each complementarity product at: μ, less `weight` times the product of a predictor's
+/// own steps (Mehrotra, 1992).
+struct Centering {
+  struct Targets {
+    double lower, upper;
+  };
+  const double* predictor;
+  double mu, weight;
+
+  THALWEG_KERNEL Targets targets(Index i, const Gaps& gap, double zl, double zu) const {
+    const double step = predictor[i];
+    return {gap.has_lower * mu + weight * step * zl * (1 + step * (1 / gap.lower)),
+            gap.has_upper * mu - weight * step * zu * (1 - step * (1 / gap.upper))};
+  }
+};
+
+/// Σ = zl / (v − lower) + zu / (upper − v)
+struct BarrierDiagonal {
+  double* out;
+  Box box;
+  const double* v;
+  const double* zl;
+  const double* zu;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    out[i] = zl[i] / gap.lower + zu[i] / gap.upper;
+  }
+};
+
+/// Minus the gradient of the barrier problem's Lagrangian.
+struct NewtonRhs {
+  double* out;
+  Box box;
+  Centering centering;
+  const double* v;
+  const double* zl;
+  const double* zu;
+  const double* lagrangian_gradient;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    const Centering::Targets target = centering.targets(i, gap, zl[i], zu[i]);
+    out[i] = target.lower * (1 / gap.lower) - target.upper * (1 / gap.upper) - centering.mu * gap.damping() -
+             lagrangian_gradient[i];
+  }
+};
+
+/// Completes a step with those of zl and zu, and finds how far it may go.
+struct StepToBoundary {
+  struct Result {
+    using folds = Folds<Fold::sum, Fold::sum, Fold::sum, Fold::sum, Fold::max, Fold::max, Fold::max>;
+    double slope;  ///< of the barrier function
+    /// The sum of the complementarity products changes by αv · by_primal + αz · by_dual + αv αz · by_both.
+    double by_primal, by_dual, by_both;
+    double primal_rate, dual_rate;  ///< the reciprocals of the step lengths that reach a bound
+    double relative_size;
+  };
+  double* dzl;
+  double* dzu;
+  Box box;
+  Centering centering;
+  const double* v;
+  const double* zl;
+  const double* zu;
+  const double* gradient;
+  const double* dv;
+
+  THALWEG_KERNEL Result operator()(Index i) const {
+    const double value = v[i], step = dv[i], low = zl[i], high = zu[i], slope = gradient[i];
+    const Gaps gap = box.gaps(i, value);
+    const Centering::Targets target = centering.targets(i, gap, low, high);
+    const double per_lower = gap.has_lower * (1 / gap.lower);
+    const double per_upper = gap.has_upper * (1 / gap.upper);
+    const double low_step = (target.lower - low * step) * per_lower - low;
+    const double high_step = (target.upper + high * step) * per_upper - high;
+    dzl[i] = low_step;
+    dzu[i] = high_step;
+    return {step != 0 ? (slope + centering.mu * (per_upper - per_lower + gap.damping())) * step : 0,
+            (low - high) * step,
+            gap.lower * low_step + gap.upper * high_step,
+            (low_step - high_step) * step,
+            larger(-step * per_lower, step * per_upper),
+            larger(-low_step / larger(low, 1e-300), -high_step / larger(high, 1e-300)),
+            fabs(step) / (1 + fabs(value))};
+  }
+};
+
+/// out = v + alpha · dv, kept within the bounds against rounding.
+struct Advance {
+  double* out;
+  Box box;
+  const double* v;
+  const double* dv;
+  double alpha;
+
+  THALWEG_KERNEL void operator()(Index i) const { out[i] = clamped(v[i] + alpha * dv[i], box.lower[i], box.upper[i]); }
+};
+
+/// The barrier function is f + μ times this sum.
+struct BarrierTerms {
+  struct Result {
+    using folds = Folds<Fold::sum>;
+    double value;
+  };
+  Box box;
+  const double* v;
+
+  THALWEG_KERNEL Result operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    return {gap.damping() * (gap.has_lower * gap.lower - gap.has_upper * gap.upper) - log(gap.lower * gap.upper)};
+  }
+};
+
+/// Scales c in place and forms c − s. With `reset_slacks`, a slack with one bound first moves to c if that
+/// is further from the bound, which lowers both the barrier and the residual.
+struct ConstraintResidual {
+  using Result = Norms::Result;
+  double* residual;
+  double* c;
+  double* s;
+  Box box;
+  const double* scale;
+  double reset_slacks;
+
+  THALWEG_KERNEL Result operator()(Index i) const {
+    const double value = c[i] * scale[i];
+    const double slack = s[i];
+    const double inwards = (box.upper[i] == infinity ? 1.0 : 0.0) - (box.lower[i] == -infinity ? 1.0 : 0.0);
+    const double moved = reset_slacks * inwards * (value - slack) > 0 ? value : slack;
+    c[i] = value;
+    s[i] = moved;
+    residual[i] = value - moved;
+    return Norms::of(value - moved);
+  }
+};
+
+/// Steps zl and zu, keeping each product within a factor `spread` of μ, as in Chen and Goldfarb's (4.9).
+struct UpdateBoundMultipliers {
+  double* zl;
+  double* zu;
+  Box box;
+  const double* v;
+  const double* dzl;
+  const double* dzu;
+  double alpha, mu, spread;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    const double low = gap.has_lower * mu / gap.lower;
+    const double high = gap.has_upper * mu / gap.upper;
+    zl[i] = clamped(zl[i] + alpha * dzl[i], low * (1 / spread), low * spread);
+    zu[i] = clamped(zu[i] + alpha * dzu[i], high * (1 / spread), high * spread);
+  }
+};
+
+/// Sets each bound's multiplier to constant + mu / gap, at most `largest`.
+struct ResetBoundMultipliers {
+  double* zl;
+  double* zu;
+  Box box;
+  const double* v;
+  double constant, mu, largest;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    zl[i] = gap.has_lower * smaller(constant + mu / gap.lower, largest);
+    zu[i] = gap.has_upper * smaller(constant + mu / gap.upper, largest);
+  }
+};
+
+/// Moves a value inside its bounds by `push` times their size, or times their distance if that is less.
+/// Counts the values moved.
+struct PushInside {
+  struct Result {
+    using folds = Folds<Fold::sum>;
+    double moved;
+  };
+  double* v;
+  Box box;
+  double push;
+
+  THALWEG_KERNEL Result operator()(Index i) const {
+    const double low = box.lower[i], high = box.upper[i], value = v[i];
+    const double least = low > -infinity ? low + push * smaller(larger(1, fabs(low)), high - low) : low;
+    const double most = high < infinity ? high - push * smaller(larger(1, fabs(high)), high - low) : high;
+    const double inside = clamped(value, least, most);
+    v[i] = inside;
+    return {inside != value ? 1.0 : 0.0};
+  }
+};
+
+}  // namespace thalweg

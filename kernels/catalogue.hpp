@@ -1,0 +1,58 @@
+#pragma once
+
+#include <type_traits>
+
+#include "core/types.hpp"
+
+// Every kernel, by name only, so that code which launches kernels need not see them all.
+
+namespace thalweg {
+
+template <class... Kernels>
+struct KernelList {};
+
+template <class Terms>
+struct FoldBlocks;
+template <class Terms>
+struct FoldRows;
+template <Index width>
+struct EvaluateTapes;
+
+// clang-format off
+using Catalogue = KernelList<
+    // vector_kernels.hpp
+    struct Fill, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
+    struct MultiplyByGathered, struct Dot, struct Norms,
+    // row_kernels.hpp
+    FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>,
+    FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>,
+    FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>,
+    FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>,
+    FoldBlocks<struct ScaledMagnitudes>, FoldRows<ScaledMagnitudes>,
+    // evaluation_kernels.hpp
+    EvaluateTapes<1>, EvaluateTapes<8>, struct AddOuterProducts,
+    // kkt_kernels.hpp
+    struct GatherDefined, struct GatherDiagonal, struct LowRankPivots, struct WeighLowRank,
+    struct PrimalDiagonal, struct DualDiagonal, struct PrimalScale, struct DualScale, struct ScaleEntries,
+    struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
+    // barrier_kernels.hpp
+    struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
+    struct ConstraintResidual, struct UpdateBoundMultipliers, struct ResetBoundMultipliers, struct PushInside,
+    // optimality_kernels.hpp
+    struct KktResiduals, struct TestVariables, struct TestConstraints, struct Excess, struct LargestFinite,
+    // scaling_kernels.hpp
+    struct ChooseRowScales, struct SlackBounds>;
+// clang-format on
+
+template <class Kernel, class... Kernels>
+consteval int position_in(KernelList<Kernels...> /*list*/) {
+  static_assert((std::is_same_v<Kernel, Kernels> || ...), "add the kernel to the catalogue");
+  int position = 0;
+  (void)((!std::is_same_v<Kernel, Kernels> && ++position > 0) && ...);
+  return position;
+}
+
+template <class Kernel>
+inline constexpr int kernel_id = position_in<Kernel>(Catalogue{});
+
+}  // namespace thalweg

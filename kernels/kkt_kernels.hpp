@@ -1,0 +1,174 @@
+#pragma once
+
+#include "kernels/kernel.hpp"
+
+// The assembly, scaling and right-hand sides of the matrix drawn in linear_solvers/kkt_system.hpp.
+
+namespace thalweg {
+
+THALWEG_KERNEL double zero_unless_finite(double value) { return fabs(value) < infinity ? value : 0; }
+
+struct GatherDefined {
+  double* out;
+  const double* in;
+  const Index* index;
+
+  THALWEG_KERNEL void operator()(Index p) const { out[p] = zero_unless_finite(in[index[p]]); }
+};
+
+struct GatherDiagonal {
+  double* out;
+  const double* in;
+  const Index* index;  ///< negative where there is no entry
+
+  THALWEG_KERNEL void operator()(Index j) const { out[j] = index[j] < 0 ? 0 : zero_unless_finite(in[index[j]]); }
+};
+
+struct LowRankPivots {
+  struct Result {
+    using folds = Folds<Fold::sum>;
+    double negative;
+  };
+  double* pivots;
+  const double* weights;
+
+  THALWEG_KERNEL Result operator()(Index k) const {
+    pivots[k] = weights[k] < 0 ? 1 : -1;
+    return {weights[k] < 0 ? 0.0 : 1.0};
+  }
+};
+
+/// Turns U into |d|^½ U.
+struct WeighLowRank {
+  double* values;
+  const Index* rows;
+  const Index* columns;
+  const double* weights;
+  Index first_row;
+
+  THALWEG_KERNEL void operator()(Index p) const {
+    const Index k = (rows[p] > columns[p] ? rows[p] : columns[p]) - first_row;
+    if (k >= 0) values[p] *= sqrt(fabs(zero_unless_finite(weights[k])));
+  }
+};
+
+struct PrimalDiagonal {
+  double* diagonal;
+  const double* hessian;
+  const double* barrier;
+  const double* movable;
+  double primal_shift;
+
+  THALWEG_KERNEL void operator()(Index j) const {
+    const double value = hessian[j] + barrier[j] + primal_shift;
+    diagonal[j] = movable[j] != 0 ? value : 1;
+  }
+};
+
+struct DualDiagonal {
+  double* diagonal;
+  double* slack_inverse;
+  const double* barrier;
+  const double* movable;
+  double primal_shift, dual_shift;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    // The floor serves a constraint with no bounds, whose slack has no barrier.
+    const double inverse = movable[i] / larger(barrier[i] + primal_shift, 1e-40);
+    slack_inverse[i] = inverse;
+    diagonal[i] = -(inverse + dual_shift);
+  }
+};
+
+THALWEG_KERNEL double inverse_or_one(double size) { return 1 / (size > 1e-100 ? size : 1); }
+
+/// `scale` comes in as the largest entry of each row.
+struct PrimalScale {
+  double* scale;
+  const double* diagonal;
+
+  THALWEG_KERNEL void operator()(Index j) const { scale[j] = inverse_or_one(sqrt(larger(scale[j], fabs(diagonal[j])))); }
+};
+
+/// `scale` comes in as the largest entry of each row, with the columns scaled.
+struct DualScale {
+  double* scale;
+  const double* diagonal;
+
+  THALWEG_KERNEL void operator()(Index i) const { scale[i] = inverse_or_one(larger(scale[i], sqrt(fabs(diagonal[i])))); }
+};
+
+struct ScaleEntries {
+  double* values;
+  const Index* rows;
+  const Index* columns;
+  const double* scale;
+
+  THALWEG_KERNEL void operator()(Index p) const { values[p] *= scale[rows[p]] * scale[columns[p]]; }
+};
+
+struct ScaleDiagonal {
+  double* diagonal;
+  const double* scale;
+
+  THALWEG_KERNEL void operator()(Index i) const { diagonal[i] *= scale[i] * scale[i]; }
+};
+
+struct PrimalRhs {
+  double* rhs;
+  const double* rx;
+  const double* scale;
+  const double* movable;
+
+  THALWEG_KERNEL void operator()(Index j) const {
+    const double value = rx[j] * scale[j];
+    rhs[j] = movable[j] != 0 ? value : 0;
+  }
+};
+
+struct DualRhs {
+  double* rhs;
+  const double* rs;
+  const double* rc;
+  const double* slack_inverse;
+  const double* scale;
+
+  THALWEG_KERNEL void operator()(Index i) const { rhs[i] = (rc[i] + rs[i] * slack_inverse[i]) * scale[i]; }
+};
+
+struct RecoverSlackStep {
+  double* ds;
+  double* dy;
+  const double* solution;
+  const double* scale;
+  const double* rs;
+  const double* slack_inverse;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const double step = solution[i] * scale[i];
+    dy[i] = step;
+    ds[i] = (rs[i] + step) * slack_inverse[i];
+  }
+};
+
+/// `residual` comes in as the product of the off-diagonal part with the solution.
+struct FinishResidual {
+  struct Result {
+    using folds = Folds<Fold::sum, Fold::max, Fold::max, Fold::max>;
+    double residual_sum, residual, rhs, solution;
+  };
+  double* residual;
+  const double* rhs;
+  const double* diagonal;
+  const double* solution;
+
+  THALWEG_KERNEL Result operator()(Index i) const {
+    const double b = rhs[i];
+    const double x = solution[i];
+    const double r = b - residual[i] - diagonal[i] * x;
+    residual[i] = r;
+    return {fabs(r), fabs(r), fabs(b), fabs(x)};
+  }
+};
+
+}  // namespace thalweg

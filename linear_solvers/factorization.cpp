@@ -1,0 +1,67 @@
+#include "linear_solvers/factorization.hpp"
+
+#include <fmt/core.h>
+
+#include <vector>
+
+#include "core/errors.hpp"
+#include "kernels/backend.hpp"
+#include "linear_solvers/ldl/ldl.hpp"
+#include "linear_solvers/mumps.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Lets a factorization that works on the host serve a back end with its own memory.
+class StagedOnHost final : public Factorization {
+ public:
+  StagedOnHost(Backend& backend, std::unique_ptr<Factorization> host) : backend_(backend), host_(std::move(host)) {}
+
+  std::string description() const override { return host_->description() + ", on the host"; }
+
+  void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
+    host_->analyse(off_diagonal, kinds);
+    values_.resize(off_diagonal.entries());
+    vector_.resize(kinds.size());
+    solution_.resize(kinds.size());
+  }
+
+  bool factorize(const double* off_diagonal, const double* diagonal) override {
+    return host_->factorize(fetch(off_diagonal, values_), fetch(diagonal, vector_));
+  }
+
+  Inertia inertia() const override { return host_->inertia(); }
+
+  void solve(const double* rhs, double* solution) override {
+    if (solution_.empty()) return;
+    host_->solve(fetch(rhs, vector_), solution_.data());
+    backend_.copy(solution, solution_.data(), solution_.size() * sizeof(double), Transfer::to_device);
+  }
+
+ private:
+  const double* fetch(const double* from, std::vector<double>& to) {
+    if (!to.empty()) backend_.copy(to.data(), from, to.size() * sizeof(double), Transfer::to_host);
+    return to.data();
+  }
+
+  Backend& backend_;
+  std::unique_ptr<Factorization> host_;
+  std::vector<double> values_, vector_, solution_;
+};
+
+}  // namespace
+
+bool has_factorization(std::string_view name) { return name == "ldl" || (name == "mumps" && have_mumps); }
+
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, int threads) {
+  std::unique_ptr<Factorization> host;
+  if (name == "ldl") host = make_ldl(threads);
+  if constexpr (have_mumps) {
+    if (name == "mumps") host = make_mumps();
+  }
+  if (!host) throw Error(fmt::format("this build of thalweg has no linear solver '{}'", name));
+  if (backend.traits().shares_host_memory) return host;
+  return std::make_unique<StagedOnHost>(backend, std::move(host));
+}
+
+}  // namespace thalweg

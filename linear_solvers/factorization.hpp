@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/sparsity.hpp"
+
+namespace thalweg {
+
+class Backend;
+
+/// What a row's pivot is expected to be. A fixed-order factorization orders by it, and takes from it the
+/// sign of a pivot that it has to replace.
+enum class PivotKind : std::uint8_t {
+  positive,
+  negative,
+  equality,  ///< negative, but with no diagonal entry until a neighbour is eliminated
+};
+
+/// The signs of the eigenvalues.
+struct Inertia {
+  Index positive = 0, negative = 0, zero = 0;
+  /// Pivots that were replaced to keep the factors bounded. The signs are those of the perturbed matrix.
+  Index perturbed = 0;
+};
+
+/// A direct solver for sparse symmetric indefinite systems. The matrix should be equilibrated, since small
+/// pivots are recognised by their absolute size. Arrays of values are in the back end's memory.
+class Factorization {
+ public:
+  virtual ~Factorization() = default;
+
+  /// The name, and after `analyse` the ordering and the size of the factors.
+  virtual std::string description() const = 0;
+
+  /// `off_diagonal` has both triangles. It and `kinds` must outlive the factorization.
+  virtual void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) = 0;
+
+  /// Returns false if the factors are unusable. A singular matrix is no failure: see inertia().zero.
+  virtual bool factorize(const double* off_diagonal, const double* diagonal) = 0;
+
+  virtual Inertia inertia() const = 0;
+
+  /// Callers refine the solution: it may be that of a slightly different matrix.
+  virtual void solve(const double* rhs, double* solution) = 0;
+};
+
+bool has_factorization(std::string_view name);
+
+/// Throws an Error if this build has no factorization of that name.
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, int threads);
+
+}  // namespace thalweg

@@ -1,0 +1,162 @@
+#include "linear_solvers/kkt_system.hpp"
+
+#include <numeric>
+
+#include "core/errors.hpp"
+#include "core/stopwatch.hpp"
+#include "kernels/kkt_kernels.hpp"
+#include "kernels/vector_kernels.hpp"
+
+namespace thalweg {
+
+DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
+    : jacobian(structure.hessian.entries()),
+      low_rank(checked_index(jacobian + structure.jacobian.column.size(), "derivative entries")),
+      low_rank_weights(checked_index(low_rank + structure.low_rank.column.size(), "derivative entries")),
+      end(checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(), "derivative entries")) {}
+
+DerivativeValues::DerivativeValues(Backend& backend, const DerivativeStructure& structure)
+    : offsets_(structure), values_(backend, offsets_.end) {}
+
+std::vector<double> DerivativeValues::download_jacobian() const {
+  const std::vector<double> all = values_.download();
+  return {all.begin() + offsets_.jacobian, all.begin() + offsets_.low_rank};
+}
+
+struct KktSystem::Assembly {
+  Sparsity off_diagonal;
+  std::vector<PivotKind> kinds;
+  std::vector<Index> sources;           ///< of each off-diagonal entry, among the derivative values
+  std::vector<Index> diagonal_sources;  ///< of the diagonal of S; −1 where it has no entry
+  std::vector<double> movable;
+};
+
+KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
+                                             const std::vector<bool>& fixed) {
+  const ScopedTimer timer(context.seconds.analysis);
+  const Index n = structure.hessian.rows();
+  const Index m = structure.jacobian.rows();
+  const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
+  const DerivativeValues::Offsets offsets(structure);
+  Assembly assembly;
+  assembly.movable.assign(fixed.begin(), fixed.end());
+  for (double& flag : assembly.movable) flag = 1 - flag;
+  assembly.kinds.assign(size, PivotKind::negative);
+  std::fill_n(assembly.kinds.begin(), n, PivotKind::positive);
+  for (Index i = n; i < n + m; ++i) {
+    if (fixed[i]) assembly.kinds[i] = PivotKind::equality;
+  }
+  assembly.diagonal_sources.assign(n, -1);
+
+  // Going through the lower triangle by rows appends to every row, and to its mirror image, in order.
+  const auto for_each_entry = [&](const auto& visit) {
+    const auto block = [&](const Sparsity& matrix, Index first_row, Index first_source) {
+      for (Index i = 0; i < matrix.rows(); ++i) {
+        const Index row = first_row + i;
+        if (row < n && assembly.movable[row] == 0) continue;
+        for (Index p = matrix.start[i]; p < matrix.start[i + 1]; ++p) {
+          const Index column = matrix.column[p];
+          if (column == row) {
+            assembly.diagonal_sources[row] = p;
+          } else if (assembly.movable[column] != 0) {
+            visit(row, column, first_source + p);
+            visit(column, row, first_source + p);
+          }
+        }
+      }
+    };
+    block(structure.hessian, 0, 0);
+    block(structure.jacobian, n, offsets.jacobian);
+    block(structure.low_rank, n + m, offsets.low_rank);
+  };
+  checked_index(std::size_t{2} * offsets.low_rank_weights, "entries in the KKT matrix");
+  std::vector<Index>& start = assembly.off_diagonal.start;
+  start.assign(size + 1, 0);
+  for_each_entry([&](Index row, Index /*column*/, Index /*source*/) { ++start[row + 1]; });
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  assembly.off_diagonal.column.resize(start.back());
+  assembly.sources.resize(start.back());
+  std::vector<Index> next = start;
+  for_each_entry([&](Index row, Index column, Index source) {
+    assembly.off_diagonal.column[next[row]] = column;
+    assembly.sources[next[row]++] = source;
+  });
+  return assembly;
+}
+
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed)
+    : KktSystem(context, structure, plan_assembly(context, structure, fixed)) {}
+
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly)
+    : backend_(context.backend),
+      n_(structure.hessian.rows()),
+      m_(structure.jacobian.rows()),
+      low_rank_(structure.low_rank.rows()),
+      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds)),
+      primal_rows_(backend_, solver_.sparsity().start, 0, n_),
+      dual_rows_(backend_, solver_.sparsity().start, n_, n_ + m_ + low_rank_),
+      sources_(backend_, assembly.sources),
+      entry_rows_(backend_, solver_.sparsity().entry_rows()),
+      diagonal_sources_(backend_, assembly.diagonal_sources),
+      movable_(backend_, assembly.movable),
+      hessian_diagonal_(backend_, n_),
+      slack_inverse_(backend_, m_),
+      low_rank_pivots_(backend_, low_rank_),
+      scale_(backend_, n_ + m_ + low_rank_),
+      rhs_(backend_, scale_.size()),
+      solution_(backend_, scale_.size()) {
+  backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
+}
+
+void KktSystem::form_diagonal(Regularization regularization) {
+  double* diagonal = solver_.diagonal();
+  backend_.for_each(n_, PrimalDiagonal{diagonal, hessian_diagonal_.data(), barrier_, movable_.data(), regularization.primal});
+  backend_.for_each(m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_,
+                                     regularization.primal, regularization.dual});
+  backend_.for_each(low_rank_, Scale{diagonal + n_ + m_, 1, low_rank_pivots_.data()});
+}
+
+// One sweep of Bunch's symmetric equilibration: primal rows first, then dual rows against the scaled primal
+// columns. A dual row whose variables are all pinned to bounds is thereby scaled up to a usable pivot.
+void KktSystem::set_matrix(const DerivativeValues& derivatives, const double* barrier, Regularization expected) {
+  barrier_ = barrier;
+  double* values = solver_.off_diagonal();
+  double* scale = scale_.data();
+  const Index entries = solver_.sparsity().entries();
+  backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data()});
+  backend_.for_each(n_, GatherDiagonal{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
+  negative_eigenvalues_ = m_;
+  if (low_rank_ > 0) {
+    const double* weights = derivatives.all() + derivatives.offsets().low_rank_weights;
+    negative_eigenvalues_ += static_cast<Index>(backend_.reduce(low_rank_, LowRankPivots{low_rank_pivots_.data(), weights}).negative);
+    backend_.for_each(entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_});
+  }
+  form_diagonal(expected);
+  primal_rows_.fold(Magnitudes{values}, scale);
+  backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
+  dual_rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale + n_);
+  backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
+  backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
+}
+
+KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
+  form_diagonal(regularization);
+  backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
+  if (!solver_.factorize()) return Curvature::singular;
+  // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
+  // the solve fails.
+  const Inertia inertia = solver_.inertia();
+  if (inertia.negative > negative_eigenvalues_) return Curvature::negative;
+  return inertia.negative + inertia.zero < negative_eigenvalues_ ? Curvature::singular : Curvature::positive;
+}
+
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target) {
+  backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
+  backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
+  const double error = solver_.solve(rhs_.data(), solution_.data(), target);
+  backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
+  backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_, slack_inverse_.data()});
+  return error;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/instruction_set.hpp"
+#include "linear_solvers/ldl/pivots.hpp"
+
+namespace thalweg {
+
+/// Part of a matrix stored by column.
+struct DenseBlock {
+  double* data;
+  Index stride;
+
+  double* column(Index j) const { return data + static_cast<std::ptrdiff_t>(j) * stride; }
+  DenseBlock from(Index row, Index j) const { return {column(j) + row, stride}; }
+};
+
+/// The dense arithmetic on one front. Entries above the diagonal are scratch.
+class DenseFront {
+ public:
+  /// Values of scratch that each thread needs for supernodes up to this width.
+  static std::size_t scratch_size(Index width);
+
+  /// `scratch` has `scratch_per_thread` values for each thread.
+  DenseFront(InstructionSet set, int threads, double* scratch, std::size_t scratch_per_thread)
+      : set_(set), threads_(threads), scratch_(scratch), scratch_per_thread_(scratch_per_thread) {}
+
+  /// Overwrites a panel with L under the diagonal and D on it. Its first column is `first_column` of L.
+  void factorize(DenseBlock panel, Index height, Index width, Index first_column, Pivots& pivots) const;
+
+  /// Sets the lower triangle of `update` to −L₂ D L₂ᵀ, where L₂ is the factorized panel's last `below` rows.
+  void form_update(DenseBlock panel, Index width, Index below, DenseBlock update) const;
+
+ private:
+  void subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target, bool overwrite) const;
+
+  InstructionSet set_;
+  int threads_;
+  double* scratch_;
+  std::size_t scratch_per_thread_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "core/sparsity.hpp"
+
+namespace thalweg {
+
+inline constexpr Index no_parent = -1;
+
+/// The shape of L for one pivot order. Columns are numbered in a postorder of the tree.
+struct EliminationTree {
+  std::string_view ordering;  ///< the method that gave the order
+  std::vector<Index> order;   ///< the matrix row of each column
+  std::vector<Index> parent;
+  std::vector<Index> below;  ///< entries under the diagonal
+  double entries = 0;
+  double operations = 0;  ///< Σ below²
+};
+
+/// `graph` has both triangles of the matrix.
+EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order, std::string_view ordering);
+
+/// Each node's number in a postorder of a forest whose parents have larger numbers than their children.
+std::vector<Index> postorder_numbers(const std::vector<Index>& parent);
+
+std::vector<Index> inverse_permutation(const std::vector<Index>& permutation);
+
+}  // namespace thalweg

@@ -1,0 +1,139 @@
+#include "linear_solvers/ldl/ordering.hpp"
+
+#include <amd.h>
+#include <metis.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <new>
+#include <numeric>
+
+#include "core/errors.hpp"
+#include "core/tune.hpp"
+
+namespace thalweg {
+namespace {
+
+/// A row longer than this goes last. It is AMD's own rule.
+double dense_row_length(const Sparsity& graph) { return std::max(16.0, AMD_DEFAULT_DENSE * std::sqrt(graph.rows())); }
+
+std::vector<Index> minimum_degree(const Sparsity& graph) {
+  std::vector<Index> order(graph.rows());
+  std::iota(order.begin(), order.end(), 0);
+  if (graph.entries() == 0) return order;
+  const int status = amd_order(graph.rows(), graph.start.data(), graph.column.data(), order.data(), nullptr, nullptr);
+  if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
+  if (status == AMD_INVALID) throw Error("AMD refused the matrix as invalid");
+  return order;
+}
+
+std::vector<Index> nested_dissection(const Sparsity& graph) {
+  std::vector<Index> sparse_rows, dense_rows;
+  std::vector<idx_t> vertex_of(graph.rows(), -1);
+  const double longest = dense_row_length(graph);
+  for (Index i = 0; i < graph.rows(); ++i) {
+    const bool dense = size_of(graph.row(i)) > longest;
+    if (!dense) vertex_of[i] = size_of(sparse_rows);
+    (dense ? dense_rows : sparse_rows).push_back(i);
+  }
+  std::vector<idx_t> start{0}, adjacent;
+  for (const Index i : sparse_rows) {
+    for (const Index j : graph.row(i)) {
+      if (vertex_of[j] >= 0) adjacent.push_back(vertex_of[j]);
+    }
+    start.push_back(size_of(adjacent));
+  }
+
+  idx_t vertices = size_of(sparse_rows);
+  std::vector<idx_t> permutation(vertices), inverse(vertices);
+  std::iota(permutation.begin(), permutation.end(), 0);
+  if (!adjacent.empty()) {
+    // METIS seeds and draws from one random generator for the whole process.
+    static std::mutex random_state;
+    const std::scoped_lock lock(random_state);
+    const int status =
+        METIS_NodeND(&vertices, start.data(), adjacent.data(), nullptr, nullptr, permutation.data(), inverse.data());
+    if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();
+    if (status != METIS_OK) throw Error("METIS failed to order the matrix");
+  }
+  std::vector<Index> order;
+  order.reserve(graph.rows());
+  for (const idx_t vertex : permutation) order.push_back(sparse_rows[vertex]);
+  order.insert(order.end(), dense_rows.begin(), dense_rows.end());
+  return order;
+}
+
+/// An equality row eliminated before all its variables has a zero pivot. This holds each one back until a
+/// variable that no other row has claimed is eliminated, so that the two act as a 2 × 2 pivot.
+std::vector<Index> postpone_equalities(const Sparsity& graph, std::span<const PivotKind> kinds,
+                                       const std::vector<Index>& order) {
+  enum class State : std::uint8_t { ahead, waiting, unclaimed, done };
+  std::vector<State> state(order.size(), State::ahead);
+  std::vector<Index> variables_left(order.size());
+  const std::vector<Index> position = inverse_permutation(order);
+  std::vector<Index> result;
+  result.reserve(order.size());
+  const auto emit = [&](Index row) {
+    state[row] = State::done;
+    result.push_back(row);
+  };
+  for (const Index row : order) {
+    if (kinds[row] == PivotKind::equality) {
+      Index partner = -1;
+      for (const Index j : graph.row(row)) {
+        if (state[j] == State::ahead) ++variables_left[row];
+        if (state[j] == State::unclaimed && (partner < 0 || position[j] < position[partner])) partner = j;
+      }
+      state[row] = State::waiting;
+      if (partner >= 0) state[partner] = State::done;
+      if (partner >= 0 || variables_left[row] == 0) emit(row);
+      continue;
+    }
+    emit(row);
+    Index neediest = -1;
+    for (const Index i : graph.row(row)) {
+      if (state[i] != State::waiting) continue;
+      if (--variables_left[i] == 0) emit(i);
+      if (neediest < 0 || variables_left[i] < variables_left[neediest]) neediest = i;
+    }
+    if (neediest < 0) {
+      if (kinds[row] == PivotKind::positive) state[row] = State::unclaimed;
+    } else if (state[neediest] == State::waiting) {
+      emit(neediest);
+    }
+  }
+  for (const Index row : order) {
+    if (state[row] == State::waiting) emit(row);
+  }
+  return result;
+}
+
+/// Nanoseconds, roughly, for one factorization and its solves.
+double predicted_time(const EliminationTree& tree) { return 0.06 * tree.operations + 8 * tree.entries; }
+
+EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds, const std::vector<Index>& order,
+                         std::string_view ordering) {
+  if (TUNE(postpone, 1) == 0 || std::ranges::find(kinds, PivotKind::equality) == kinds.end()) {
+    return elimination_tree(graph, order, ordering);
+  }
+  EliminationTree stable = elimination_tree(graph, postpone_equalities(graph, kinds, order), ordering);
+  if (stable.entries <= 2.0 * graph.entries()) return stable;
+  // Replaced pivots cost only refinement steps, which heavy fill would outweigh.
+  EliminationTree sparse = elimination_tree(graph, order, ordering);
+  return predicted_time(stable) <= TUNE(postpone_cost, 2) * predicted_time(sparse) ? std::move(stable) : std::move(sparse);
+}
+
+}  // namespace
+
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds) {
+  EliminationTree by_degree = tree_for(graph, kinds, minimum_degree(graph), "AMD");
+  // Dissection typically saves a third of each of some fifteen factorizations.
+  const double possible_saving = TUNE(metis_gain, 5) * predicted_time(by_degree);
+  const double dissection_time = 4000.0 * graph.rows() + 400.0 * graph.entries();
+  if (possible_saving <= dissection_time) return by_degree;
+  EliminationTree by_dissection = tree_for(graph, kinds, nested_dissection(graph), "METIS");
+  return predicted_time(by_dissection) < predicted_time(by_degree) ? std::move(by_dissection) : std::move(by_degree);
+}
+
+}  // namespace thalweg

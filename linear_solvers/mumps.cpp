@@ -1,0 +1,127 @@
+#include "linear_solvers/mumps.hpp"
+
+#include <dmumps_c.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <new>
+#include <vector>
+
+#include "core/errors.hpp"
+
+namespace thalweg {
+namespace {
+
+// Jobs, controls and error codes as the MUMPS 5 users' guide numbers them.
+enum class Job : std::int8_t { finish = -2, start = -1, analyse = 1, factorize = 2, solve = 3 };
+constexpr int use_comm_world = -987654;
+constexpr int general_symmetric = 2;
+
+bool needs_more_workspace(int code) { return code == -8 || code == -9 || code == -17 || code == -20; }
+bool out_of_memory(int code) { return code == -5 || code == -7 || code == -13; }
+
+class Mumps final : public Factorization {
+ public:
+  Mumps() {
+    mumps_.sym = general_symmetric;
+    mumps_.par = 1;
+    mumps_.comm_fortran = use_comm_world;
+    require_success(run(Job::start));
+    for (const int stream : {1, 2, 3, 4}) icntl(stream) = 0;
+    icntl(13) = 1;   // no ScaLAPACK at the root, whose negative pivots would not be counted
+    icntl(14) = 100;  // per cent of extra workspace, for delayed pivots
+    icntl(24) = 1;   // null pivots are counted and passed over
+    cntl(1) = 1e-4;  // pivot threshold
+    cntl(3) = -1e-15;  // a null pivot's row is below this, in absolute terms
+  }
+  Mumps(const Mumps&) = delete;
+  Mumps& operator=(const Mumps&) = delete;
+  ~Mumps() override { run(Job::finish); }
+
+  std::string description() const override { return "mumps " MUMPS_VERSION; }
+
+  void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> /*kinds*/) override {
+    size_ = off_diagonal.rows();
+    rows_.clear();
+    sources_.clear();
+    for (Index i = 0; i < size_; ++i) rows_.push_back(i + 1);
+    columns_ = rows_;
+    for (Index i = 0; i < size_; ++i) {
+      for (Index p = off_diagonal.start[i]; p < off_diagonal.start[i + 1] && off_diagonal.column[p] < i; ++p) {
+        rows_.push_back(i + 1);
+        columns_.push_back(off_diagonal.column[p] + 1);
+        sources_.push_back(p);
+      }
+    }
+    values_.resize(rows_.size());
+    mumps_.n = size_;
+    mumps_.nnz = std::ssize(rows_);
+    mumps_.irn = rows_.data();
+    mumps_.jcn = columns_.data();
+    mumps_.a = values_.data();
+    analysed_ = false;
+  }
+
+  bool factorize(const double* off_diagonal, const double* diagonal) override {
+    if (size_ == 0) return true;
+    std::copy_n(diagonal, size_, values_.begin());
+    std::ranges::transform(sources_, values_.begin() + size_, [&](Index p) { return off_diagonal[p]; });
+    if (!std::ranges::all_of(values_, [](double value) { return std::isfinite(value); })) return false;
+    // MUMPS's analysis pairs up pivots by their values, so it waits for the first matrix.
+    if (!analysed_) require_success(run(Job::analyse));
+    analysed_ = true;
+    int code = run(Job::factorize);
+    for (int attempt = 0; attempt < 12 && needs_more_workspace(code); ++attempt) {
+      icntl(14) *= 2;
+      code = run(Job::factorize);
+    }
+    if (out_of_memory(code)) throw std::bad_alloc();
+    return code >= 0;
+  }
+
+  Inertia inertia() const override {
+    if (size_ == 0) return {};
+    return {.positive = size_ - infog(12) - infog(28), .negative = infog(12), .zero = infog(28)};
+  }
+
+  void solve(const double* rhs, double* solution) override {
+    if (size_ == 0) return;
+    std::copy_n(rhs, size_, solution);
+    mumps_.rhs = solution;
+    require_success(run(Job::solve));
+  }
+
+ private:
+  int& icntl(int number) { return mumps_.icntl[number - 1]; }
+  double& cntl(int number) { return mumps_.cntl[number - 1]; }
+  int infog(int number) const { return mumps_.infog[number - 1]; }
+
+  int run(Job job) {
+    // MUMPS keeps state in Fortran modules, which all instances share.
+    static std::mutex shared_state;
+    const std::scoped_lock lock(shared_state);
+    mumps_.job = static_cast<int>(job);
+    dmumps_c(&mumps_);
+    return infog(1);
+  }
+
+  void require_success(int code) const {
+    if (out_of_memory(code)) throw std::bad_alloc();
+    if (code < 0) throw Error(fmt::format("MUMPS failed with INFOG(1) = {}, INFOG(2) = {}", code, infog(2)));
+  }
+
+  DMUMPS_STRUC_C mumps_{};
+  Index size_ = 0;
+  bool analysed_ = false;
+  std::vector<MUMPS_INT> rows_, columns_;  ///< the diagonal, then the lower triangle, counted from 1
+  std::vector<Index> sources_;
+  std::vector<double> values_;
+};
+
+}  // namespace
+
+std::unique_ptr<Factorization> make_mumps() { return std::make_unique<Mumps>(); }
+
+}  // namespace thalweg

@@ -1,0 +1,132 @@
+#include "linear_solvers/refined_solver.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/stopwatch.hpp"
+#include "core/tune.hpp"
+#include "kernels/backends.hpp"
+#include "kernels/kkt_kernels.hpp"
+#include "kernels/vector_kernels.hpp"
+
+namespace thalweg {
+namespace {
+
+constexpr int max_refinement_steps = 6;
+constexpr int max_krylov_steps = 10;
+
+}  // namespace
+
+RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds)
+    : context_(context),
+      sparsity_(std::move(off_diagonal)),
+      kinds_(std::move(kinds)),
+      size_(sparsity_.rows()),
+      rows_(context.backend, sparsity_.start),
+      columns_(context.backend, sparsity_.column),
+      off_diagonal_(context.backend, sparsity_.column.size()),
+      diagonal_(context.backend, size_),
+      residual_(context.backend, size_),
+      candidate_(context.backend, size_),
+      directions_(context.backend, std::size_t{max_krylov_steps} * size_),
+      images_(context.backend, std::size_t{max_krylov_steps} * size_),
+      fast_(analysed(context.options.linear_solver == "auto" ? "ldl" : context.options.linear_solver.c_str())),
+      active_(fast_.get()) {}
+
+std::unique_ptr<Factorization> RefinedSolver::analysed(std::string_view name) {
+  const ScopedTimer timer(context_.seconds.analysis);
+  auto factorization = make_factorization(name, context_.backend, resolve_threads(context_.options.threads));
+  factorization->analyse(sparsity_, kinds_);
+  return factorization;
+}
+
+bool RefinedSolver::escalate() {
+  if (escalated() || context_.options.linear_solver != "auto" || !has_factorization("mumps")) return false;
+  if (!pivoting_) {
+    pivoting_ = analysed("mumps");
+    context_.log.line("A fixed pivot order is not accurate enough here: {} takes the steps marked p.",
+                      pivoting_->description());
+  }
+  active_ = pivoting_.get();
+  return true;
+}
+
+bool RefinedSolver::factorize() {
+  const ScopedTimer timer(context_.seconds.factorization);
+  ++context_.counts.factorizations;
+  if (escalated()) ++context_.counts.fallback_factorizations;
+  return active_->factorize(off_diagonal_.data(), diagonal_.data());
+}
+
+void RefinedSolver::apply_inverse(const double* rhs, double* solution) {
+  ++context_.counts.triangular_solves;
+  active_->solve(rhs, solution);
+}
+
+/// The backward error, except that a huge solution, the mark of a singular matrix, excuses no residual.
+double RefinedSolver::update_residual(const double* rhs, const double* solution) {
+  rows_.fold(LinearTerms{off_diagonal_.data(), columns_.data(), solution}, residual_.data());
+  const auto norms = context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
+  if (!std::isfinite(norms.residual_sum)) return infinity;
+  if (norms.residual_sum == 0) return 0;
+  return norms.residual / (norms.rhs + std::min(norms.solution, TUNE(solcap, 1e6) * norms.rhs));
+}
+
+double RefinedSolver::solve(const double* rhs, double* solution, double target) {
+  const ScopedTimer timer(context_.seconds.linear_solves);
+  Backend& backend = context_.backend;
+  apply_inverse(rhs, solution);
+  double error = update_residual(rhs, solution);
+  for (int step = 0; step < max_refinement_steps && error > target && error < infinity; ++step) {
+    apply_inverse(residual_.data(), candidate_.data());
+    backend.for_each(size_, Combine{candidate_.data(), 1, candidate_.data(), 1, solution});
+    const double refined = update_residual(rhs, candidate_.data());
+    if (refined >= error) {
+      update_residual(rhs, solution);
+      break;
+    }
+    backend.for_each(size_, Scale{solution, 1, candidate_.data()});
+    const bool slow = refined > 0.1 * error;
+    error = refined;
+    if (slow) break;
+  }
+  return error > target && error < infinity ? krylov_steps(rhs, solution, error, target) : error;
+}
+
+/// Generalised conjugate residuals: each preconditioned residual is made orthogonal, after multiplication by
+/// the matrix, to those before it. That removes the few directions in which the factors are poor.
+double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error, double target) {
+  Backend& backend = context_.backend;
+  const auto dot = [&](const double* a, const double* b) { return backend.reduce(size_, Dot{a, b}).value; };
+  const auto add = [&](double* to, double factor, const double* from) {
+    backend.for_each(size_, Combine{to, 1, to, factor, from});
+  };
+  const auto direction = [&](int k) { return directions_.data() + std::ptrdiff_t{k} * size_; };
+  const auto image = [&](int k) { return images_.data() + std::ptrdiff_t{k} * size_; };
+
+  backend.for_each(size_, Scale{candidate_.data(), 1, solution});
+  std::array<double, max_krylov_steps> squared_length{};
+  int last_gain = -1;
+  for (int k = 0; k < max_krylov_steps && error > target && k - last_gain <= TUNE(patience, 3); ++k) {
+    apply_inverse(residual_.data(), direction(k));
+    rows_.fold(LinearTerms{off_diagonal_.data(), columns_.data(), direction(k)}, image(k));
+    backend.for_each(size_, AddProduct{image(k), diagonal_.data(), direction(k)});
+    for (int j = 0; j < k; ++j) {
+      const double overlap = dot(image(k), image(j)) / squared_length[j];
+      add(image(k), -overlap, image(j));
+      add(direction(k), -overlap, direction(j));
+    }
+    squared_length[k] = dot(image(k), image(k));
+    if (!std::isnormal(squared_length[k])) break;
+    add(candidate_.data(), dot(residual_.data(), image(k)) / squared_length[k], direction(k));
+    const double refined = update_residual(rhs, candidate_.data());
+    if (refined < 0.5 * error) {
+      backend.for_each(size_, Scale{solution, 1, candidate_.data()});
+      error = refined;
+      last_gain = k;
+    }
+  }
+  return error;
+}
+
+}  // namespace thalweg

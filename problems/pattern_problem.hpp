@@ -1,0 +1,29 @@
+#pragma once
+
+#include "core/problem.hpp"
+#include "problems/evaluation_plan.hpp"
+#include "problems/pattern_model.hpp"
+
+namespace thalweg {
+
+/// A pattern model, differentiated and ready to be evaluated on any back end.
+class PatternProblem final : public Problem {
+ public:
+  /// Up to this many variables, a dense block in the Hessian costs less than a row in the KKT matrix.
+  static constexpr Index default_longest_expanded_sum = 48;
+
+  explicit PatternProblem(const PatternModel& model, Index longest_expanded_sum = default_longest_expanded_sum)
+      : data_(model.data()), plan_(plan_evaluation(model, longest_expanded_sum)) {}
+
+  const ProblemData& data() const override { return data_; }
+  const DerivativeStructure& structure() const override { return plan_.structure; }
+  std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const override;
+
+  const EvaluationPlan& plan() const { return plan_; }
+
+ private:
+  ProblemData data_;
+  EvaluationPlan plan_;
+};
+
+}  // namespace thalweg

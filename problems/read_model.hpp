@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "problems/pattern_model.hpp"
+
+namespace thalweg {
+
+/// Values for the parameters that a file lets its user set, by name.
+using ParameterValues = std::map<std::string, std::string>;
+
+/// The file meant by `name`: itself, or for a bare CUTEst name the SIF file in the folder $MASTSIF.
+std::filesystem::path locate_model(const std::string& name);
+
+/// Reads a model in the format that the extension names, in any letter case and before any ".gz".
+/// Throws InputError.
+PatternModel read_model(const std::filesystem::path& path, const ParameterValues& parameters = {});
+
+}  // namespace thalweg
