@@ -58,7 +58,9 @@ add_library(thalweg STATIC
   algorithms/iterate.cpp
   algorithms/line_search.cpp
   algorithms/monitor.cpp
+  algorithms/newton_phase.cpp
   algorithms/newton_steps.cpp
+  algorithms/penalty_phase.cpp
   algorithms/point_evaluation.cpp
   algorithms/solve.cpp
   algorithms/standard_form.cpp

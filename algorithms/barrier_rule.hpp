@@ -20,7 +20,7 @@ class BarrierRule {
   /// the barrier function changes.
   bool update(double least_mu);
   /// Sets a free μ by how far the step that aims at μ = 0 gets (Mehrotra, 1992).
-  void choose_from(const Direction& predictor);
+  void choose_from(const Direction& predictor, bool nonconvex);
   /// Holds μ, since steps are failing.
   void hold();
   /// Lowers μ although its barrier problem is unsolved. Returns false if it is at its least.

@@ -9,7 +9,6 @@ namespace {
 
 constexpr double infeasibility_margin = 1e-5;  // γθ
 constexpr double barrier_margin = 1e-8;        // γφ
-constexpr double armijo_fraction = 1e-8;       // ηφ
 constexpr double slope_exponent = 2.3;         // sφ
 constexpr double infeasibility_exponent = 1.1;  // sθ
 
@@ -30,7 +29,7 @@ bool Filter::improves(const Entry& trial, double alpha) {
   const double rise = trial.barrier - phi;
   // (19): the step promises much more for φ than there is infeasibility to remove.
   const bool promising = slope_ < 0 && alpha * std::pow(-slope_, slope_exponent) > std::pow(theta, infeasibility_exponent);
-  by_armijo_ = promising && at_most(rise, armijo_fraction * alpha * slope_, phi);  // (20)
+  by_armijo_ = promising && decreases_enough(rise, alpha, slope_, phi);  // (20)
   if (promising && theta <= nearly_feasible_) return by_armijo_;
   if (rise > 1e5 * std::max(10.0, std::abs(phi))) return false;
   return (theta > 0 && at_most(trial.infeasibility, (1 - infeasibility_margin) * theta, theta)) ||

@@ -42,6 +42,11 @@ bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_
   return true;
 }
 
+void Iterate::center_bound_multipliers(double mu, double largest) {
+  backend_.for_each(form_.size(), CenterBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(), mu, largest});
+  refresh();
+}
+
 void Iterate::refresh() {
   double* gradient = lagrangian_gradient_.data();
   form_.multiply_jacobian_transposed(y.data(), gradient);

@@ -40,6 +40,8 @@ class Iterate {
   /// derivatives are undefined there; call reevaluate() before relying on those of the current point.
   bool accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, double mu);
 
+  /// Sets each bound's multiplier to mu / gap, at most `largest`.
+  void center_bound_multipliers(double mu, double largest);
   void refresh();
   void reevaluate();
 

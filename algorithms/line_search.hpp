@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "algorithms/newton_steps.hpp"
+#include "core/tune.hpp"
 
 namespace thalweg {
 
@@ -18,6 +19,14 @@ class Acceptance {
 
 /// a ≤ b, up to the rounding error in a quantity of this size.
 inline bool at_most(double a, double b, double size) { return a - b <= 10 * machine_epsilon * std::abs(size); }
+
+/// Armijo's rule for a function of this size. A predicted change that the function's rounding errors would
+/// drown cannot be checked, so then only a rise above those errors is refused.
+inline bool decreases_enough(double change, double alpha, double slope, double size) {
+  constexpr double armijo_fraction = 1e-8;
+  const double noise = TUNE(fnoise, 1e-11) * std::abs(size);
+  return std::abs(slope) <= noise ? change <= noise : at_most(change, armijo_fraction * alpha * std::min(slope, 0.0), size);
+}
 
 struct StepTaken {
   double primal = 0, dual = 0;

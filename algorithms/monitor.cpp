@@ -7,6 +7,11 @@
 #include "core/tune.hpp"
 
 namespace thalweg {
+namespace {
+
+bool clearly_lower(double a, double b) { return a < b - TUNE(clearly, 1e-3) * std::max(std::abs(b), 1e-3); }
+
+}  // namespace
 
 Monitor::Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock, const Callbacks& callbacks)
     : iterate_(iterate),
@@ -40,7 +45,7 @@ Monitor::Assessment Monitor::assess() {
           .violation = violation,
           .stationarity = stationarity / std::max({1.0, gradient, first_gradient_ / 100}),
           .strict_error = std::max({violation, stationarity / strict_scale_, TUNE(resid, 0) * point.residual_norms.max()}),
-          .largest_variable = variables.largest_value};
+          .flat = gradient == 0};
 }
 
 double Monitor::least_mu() const { return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_); }
@@ -50,6 +55,9 @@ bool Monitor::is_feasible() const { return current_.violation <= std::max(option
 /// Nearly optimal points rank by their error, other feasible ones by objective, and the rest by violation.
 bool Monitor::better(const Assessment& a, const Assessment& b) const {
   const double tolerance = std::max(options_.tol, options_.acceptable_tol);
+  if (a.error() <= tolerance && b.error() <= tolerance && (clearly_lower(a.objective, b.objective) || clearly_lower(b.objective, a.objective))) {
+    return a.objective < b.objective;  // two different solutions
+  }
   const auto rank = [&](const Assessment& point) {
     if (point.error() <= tolerance) return std::pair(point.error() <= options_.tol ? 0 : 1, point.strict_error);
     return point.violation <= tolerance ? std::pair(2, point.objective) : std::pair(3, point.violation);
@@ -60,6 +68,12 @@ bool Monitor::better(const Assessment& a, const Assessment& b) const {
 std::optional<Status> Monitor::observe(const StepReport& report) {
   ++iteration_;
   current_ = assess();
+  // Where the objective is flat, as in a system of equations, a feasible point is optimal with y = 0.
+  if (current_.flat && is_feasible() && current_.stationarity > 0) {
+    backend_.for_each(form_.m(), Fill{iterate_.y.data(), 0});
+    iterate_.refresh();
+    current_ = assess();
+  }
   if (best_iteration_ < 0 || better(current_, best_)) {
     best_ = current_;
     best_iteration_ = iteration_;
@@ -75,9 +89,15 @@ std::optional<Status> Monitor::verdict() {
   const bool go_on = !callbacks_.on_iteration ||
                      callbacks_.on_iteration({iteration_, current_.objective, current_.violation, current_.stationarity});
   if (current_.strict_error <= options_.tol) return Status::optimal;
-  const bool acceptable = current_.error() <= std::max(options_.tol, options_.acceptable_tol);
-  acceptable_streak_ = acceptable ? acceptable_streak_ + 1 : 0;
-  if (acceptable_streak_ >= acceptable_patience) return Status::stalled;
+  if (best_.error() <= std::max(options_.tol, options_.acceptable_tol)) {
+    // Go on towards tol only while the error keeps halving, or the objective keeps falling.
+    if (best_.strict_error <= milestone_.strict_error / 2 || (is_feasible() && clearly_lower(current_.objective, milestone_.objective))) {
+      milestone_ = current_;
+      milestone_.strict_error = best_.strict_error;
+      milestone_iteration_ = iteration_;
+    }
+    if (iteration_ - milestone_iteration_ >= acceptable_patience) return Status::stalled;
+  }
   if (is_feasible() && current_.objective < -infinite_bound) return Status::unbounded;
   if (!go_on) return Status::interrupted;
   if (iteration_ >= options_.max_iter) return Status::iteration_limit;
@@ -85,19 +105,20 @@ std::optional<Status> Monitor::verdict() {
   return std::nullopt;
 }
 
-bool Monitor::at_stationary_violation() {
-  if (is_feasible()) return false;
+double Monitor::violation_stationarity() {
+  if (is_feasible()) return infinity;
   const Point& point = iterate_.point();
   const double size = backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
   form_.multiply_jacobian_transposed(excess_.data(), excess_gradient_.data());
   const auto test = backend_.reduce(form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size});
-  return test.undefined == 0 && test.stationarity <= TUNE(infeas, 1e-7);
+  return test.undefined == 0 ? test.stationarity : infinity;
 }
 
 void Monitor::log_iteration(const StepReport& report) const {
   const Log& log = form_.context().log;
   if (!log.enabled()) return;
   if (iteration_ % 40 == 0) {
+    log.line("");
     log.line("{:>5} {:>15} {:>9} {:>12} {:>8} {:>8} {:>8} {:>8} {:>6}", "iter", "objective", "violation", "stationarity",
              "mu", "shift", "primal", "dual", "trials");
   }

@@ -32,8 +32,8 @@ class Monitor {
   /// The smallest barrier parameter that the tolerance can call for.
   double least_mu() const;
   bool is_feasible() const;
-  /// Whether the violation is too large to accept, and no direction reduces it to first order.
-  bool at_stationary_violation();
+  /// The stationarity error of the scaled violation's norm, as a function to minimise; ∞ at a feasible point.
+  double violation_stationarity();
 
   /// Fills in the result for a solve that ended for this reason.
   void conclude(Status reason, Result& result);
@@ -42,7 +42,7 @@ class Monitor {
   struct Assessment {
     double objective = infinity, violation = infinity, stationarity = infinity;
     double strict_error = infinity;  ///< the larger of the two, with less allowance for the objective's units
-    double largest_variable = 0;
+    bool flat = false;  ///< ∇f = 0
 
     double error() const { return std::max(violation, stationarity); }
   };
@@ -61,8 +61,8 @@ class Monitor {
   const Callbacks& callbacks_;
   double first_gradient_;
   double strict_scale_ = 1;
-  int iteration_ = -1, best_iteration_ = -1, acceptable_streak_ = 0;
-  Assessment current_, best_;
+  int iteration_ = -1, best_iteration_ = -1, milestone_iteration_ = 0;
+  Assessment current_, best_, milestone_;
   Vector best_v_, best_y_, excess_, excess_gradient_;
 };
 

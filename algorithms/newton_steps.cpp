@@ -3,12 +3,20 @@
 #include "core/tune.hpp"
 
 namespace thalweg {
+namespace {
+
+int expected_factorizations(const StandardForm& form) {
+  if (form.bound_count() > 0) return 15;
+  return form.has_constant_derivatives() ? 1 : 6;
+}
+
+}  // namespace
 
 NewtonSteps::NewtonSteps(Iterate& iterate)
     : iterate_(iterate),
       form_(iterate.form()),
       backend_(form_.context().backend),
-      system_(form_.context(), form_.problem().structure(), form_.fixed()),
+      system_(form_.context(), form_.problem().structure(), form_.fixed(), expected_factorizations(form_)),
       correction_(system_),
       barrier_(backend_, form_.size()),
       rhs_(backend_, form_.size()),
@@ -36,9 +44,8 @@ bool NewtonSteps::compute(const Request& request, const Centering& centering, Di
   penalty_shift_ = point.infeasibility() / request.penalty;
   accuracy_ = TUNE(accuracy, 1e-10);
   form_rhs(centering, point.residual);
-  const double dual_when_singular = form_.m() > 0 ? TUNE(dc, 1e-8) * std::pow(request.mu, 0.25) : 0;
-  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, penalty_shift_},
-                                        dual_when_singular, accuracy_},
+  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : TUNE(dcmu, 0) * request.mu + point.infeasibility() / std::max(TUNE(rnewton, 1e8), TUNE(rny, 100) * iterate_.multiplier_norm())},
+                                        accuracy_},
                                        rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data())) {
     return false;
   }
@@ -64,8 +71,11 @@ bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direc
 }
 
 double NewtonSteps::linearized_infeasibility(const Direction& step) {
+  if (regularization().dual == 0 && !correction_.was_singular()) return 0;
   double* linearized = corrected_residual_.data();
-  backend_.for_each(form_.m(), Combine{linearized, penalty_shift_, iterate_.y.data(), regularization().dual, step.y.data()});
+  form_.multiply_jacobian(step.v.data(), linearized);
+  backend_.for_each(form_.m(), Combine{linearized, 1, linearized, -1, step.v.data() + form_.n()});
+  backend_.for_each(form_.m(), Combine{linearized, 1, linearized, 1, iterate_.point().residual.data()});
   return backend_.reduce(form_.m(), Norms{linearized}).l2();
 }
 
@@ -79,7 +89,7 @@ void NewtonSteps::estimate_multipliers(Direction& scratch) {
   if (form_.m() > 0 && backend_.reduce(size, Norms{rhs_.data()}).max() > 0) {
     backend_.for_each(size, Fill{barrier_.data(), 1});
     backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
-    const Regularization against_dependent_rows{0, TUNE(lsdc, 1e-10)};
+    const Regularization against_dependent_rows{.relative_dual = TUNE(lsdc, 1e-12)};
     form_.clear_hessian();
     system_.set_matrix(form_.derivatives(), barrier_.data(), against_dependent_rows);
     const bool solved = system_.factorize(against_dependent_rows) == KktSystem::Curvature::positive &&

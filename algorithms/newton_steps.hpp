@@ -12,6 +12,9 @@ struct Direction : PrimalDual {
   /// The longest steps, at most 1, that keep the fraction 1 − tau of every gap and of every multiplier.
   double primal_length(double tau) const { return tau / std::max(tau, measures.primal_rate); }
   double dual_length(double tau) const { return tau / std::max(tau, measures.dual_rate); }
+  /// How far both parts can go before a bound stops one.
+  double reach() const { return std::min(primal_length(1), dual_length(1)); }
+  bool is_negligible() const { return measures.relative_size < 10 * machine_epsilon; }
 
   StepToBoundary::Result measures{};
   Centering centering{};
@@ -45,7 +48,7 @@ class NewtonSteps {
 
   /// Aims every product at mu.
   Centering plain(double mu) const { return {iterate_.point().v.data(), mu, 0}; }
-  /// ‖g + J Δx − Δs‖ for a step just computed with a finite penalty, else 0.
+  /// ‖g + J Δx − Δs‖ for the step computed last, which only regularization makes nonzero.
   double linearized_infeasibility(const Direction& step);
 
   Regularization regularization() const { return correction_.applied(); }

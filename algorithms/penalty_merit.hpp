@@ -12,8 +12,7 @@ class PenaltyMerit final : public Acceptance {
       : mu_(mu), penalty_(penalty), reference_(merit(point)), predicted_change_(predicted_change) {}
 
   bool accepts(const Point& trial, double alpha) override {
-    constexpr double armijo_fraction = 1e-8;
-    return at_most(merit(trial) - reference_, armijo_fraction * alpha * std::min(predicted_change_, 0.0), reference_);
+    return decreases_enough(merit(trial) - reference_, alpha, predicted_change_, reference_);
   }
 
   double shortest_step() const override { return 1e-14; }

@@ -65,6 +65,7 @@ class StandardForm {
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }
   const DerivativeValues& derivatives() const { return derivatives_; }
+  void multiply_jacobian(const double* dx, double* out) { jacobian_.multiply(derivatives_.jacobian(), dx, out); }
   /// out = Jᵀ y, with respect to x.
   void multiply_jacobian_transposed(const double* y, double* out);
 

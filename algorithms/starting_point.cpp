@@ -78,8 +78,7 @@ Start find_start(Iterate& iterate) {
   }
   form.choose_scales(point);
   backend.for_each(form.m(), Fill{iterate.y.data(), 0});
-  backend.for_each(form.size(), ResetBoundMultipliers{iterate.zl.data(), iterate.zu.data(), form.box(), point.v.data(), 1, 0, 1});
-  iterate.refresh();
+  iterate.center_bound_multipliers(TUNE(z0mu, 1e3), TUNE(z0, 1));
   return start;
 }
 

@@ -189,18 +189,18 @@ struct UpdateBoundMultipliers {
   }
 };
 
-/// Sets each bound's multiplier to constant + mu / gap, at most `largest`.
-struct ResetBoundMultipliers {
+/// Sets each bound's multiplier to mu / gap, at most `largest`.
+struct CenterBoundMultipliers {
   double* zl;
   double* zu;
   Box box;
   const double* v;
-  double constant, mu, largest;
+  double mu, largest;
 
   THALWEG_KERNEL void operator()(Index i) const {
     const Gaps gap = box.gaps(i, v[i]);
-    zl[i] = gap.has_lower * smaller(constant + mu / gap.lower, largest);
-    zu[i] = gap.has_upper * smaller(constant + mu / gap.upper, largest);
+    zl[i] = gap.has_lower * smaller(mu / gap.lower, largest);
+    zu[i] = gap.has_upper * smaller(mu / gap.upper, largest);
   }
 };
 

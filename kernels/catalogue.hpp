@@ -21,7 +21,7 @@ struct EvaluateTapes;
 // clang-format off
 using Catalogue = KernelList<
     // vector_kernels.hpp
-    struct Fill, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
+    struct Fill, struct Shift, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
     struct MultiplyByGathered, struct Dot, struct Norms,
     // row_kernels.hpp
     FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>,
@@ -37,7 +37,7 @@ using Catalogue = KernelList<
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
     // barrier_kernels.hpp
     struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
-    struct ConstraintResidual, struct UpdateBoundMultipliers, struct ResetBoundMultipliers, struct PushInside,
+    struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct PushInside,
     // optimality_kernels.hpp
     struct KktResiduals, struct TestVariables, struct TestConstraints, struct Excess, struct LargestFinite,
     // scaling_kernels.hpp

@@ -23,8 +23,8 @@ struct ChooseRowScales {
   const double* c;
 
   THALWEG_KERNEL Result operator()(Index i) const {
-    // A small gradient is no sign of small units where the constraint is far from holding.
-    const double distance = fabs(c[i] - clamped(c[i], box.lower[i], box.upper[i]));
+    // A small gradient is no sign of small units where the constraint is far from its bounds.
+    const double distance = smaller(fabs(c[i] - box.lower[i]), fabs(c[i] - box.upper[i]));
     const double size = scale[i];
     scale[i] = scale_for(size > 0 ? larger(size, smaller(distance, 1)) : 0);
     return {scale[i] != 1 ? 1.0 : 0.0};

@@ -11,6 +11,13 @@ struct Fill {
   THALWEG_KERNEL void operator()(Index i) const { out[i] = value; }
 };
 
+struct Shift {
+  double* out;
+  double value;
+
+  THALWEG_KERNEL void operator()(Index i) const { out[i] += value; }
+};
+
 /// out = factor · in
 struct Scale {
   double* out;

@@ -53,9 +53,9 @@ class StagedOnHost final : public Factorization {
 
 bool has_factorization(std::string_view name) { return name == "ldl" || (name == "mumps" && have_mumps); }
 
-std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, int threads) {
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings) {
   std::unique_ptr<Factorization> host;
-  if (name == "ldl") host = make_ldl(threads);
+  if (name == "ldl") host = make_ldl(settings);
   if constexpr (have_mumps) {
     if (name == "mumps") host = make_mumps();
   }

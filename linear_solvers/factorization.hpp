@@ -20,6 +20,12 @@ enum class PivotKind : std::uint8_t {
   equality,  ///< negative, but with no diagonal entry until a neighbour is eliminated
 };
 
+struct FactorizationSettings {
+  int threads = 1;
+  /// How many matrices are likely to share the analysis, which says how much effort it deserves.
+  int expected_factorizations = 15;
+};
+
 /// The signs of the eigenvalues.
 struct Inertia {
   Index positive = 0, negative = 0, zero = 0;
@@ -51,6 +57,6 @@ class Factorization {
 bool has_factorization(std::string_view name);
 
 /// Throws an Error if this build has no factorization of that name.
-std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, int threads);
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings);
 
 }  // namespace thalweg

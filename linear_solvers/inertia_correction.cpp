@@ -44,38 +44,38 @@ bool InertiaCorrection::factorize_and_solve(const Request& request, const double
   // In a nonconvex region the plain system mostly fails, so it is tried only now and then.
   const int period = TUNE(skip, 1);
   if (primal_streak_ >= 3 && primal_streak_ % period != 0) applied_.primal = std::max(applied_.primal, last_primal_ / TUNE(dwdec, 3));
-  if (dual_streak_ >= 2 && dual_streak_ % 8 != 0) applied_.dual = std::max(applied_.dual, request.dual_when_singular);
+  if (singular_streak_ < 2 || singular_streak_ % 8 == 0) rung_ = 0;
   const Regularization first = applied_;
   system_.set_matrix(request.derivatives, request.barrier, applied_);
 
-  for (int failures = 0;;) {
+  const std::pair<double,double> ladder[] = {{0, 0}, {TUNE(l1p, 0), TUNE(l1d, 1e-12)}, {TUNE(l2p, 1e-10), TUNE(l2d, 1e-10)}, {TUNE(l3p, 1e-7), TUNE(l3d, 1e-7)}};
+  for (;;) {
+    std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
     const KktSystem::Curvature curvature = system_.factorize(applied_);
     double error = -1;
     if (curvature == KktSystem::Curvature::positive) error = system_.solve(r, rc, dv, dy, request.accuracy);
-    if (TUNE(debug, 0)) printf("   dw %.1e dc %.1e curv %d zero %d pert %d err %.1e piv %d\n", applied_.primal, applied_.dual, (int)curvature, system_.solver().inertia().zero, system_.solver().inertia().perturbed, error, system_.solver().escalated());
+    if (TUNE(debug, 0)) printf("   dw %.1e dc %.1e curv %d zero %d pert %d err %.1e piv %d\n", applied_.primal, applied_.relative_dual, (int)curvature, system_.solver().inertia().zero, system_.solver().inertia().perturbed, error, system_.solver().escalated());
     if (curvature == KktSystem::Curvature::negative) {
       if (!raise_primal()) return false;
       continue;
     }
     if (curvature == KktSystem::Curvature::positive && error <= TUNE(usable, 1e-6)) break;
     // Dependent constraints are the commonest cause, then a singular Hessian, then the pivot order.
-    ++failures;
-    if (applied_.dual < request.dual_when_singular) {
-      applied_.dual = request.dual_when_singular;
-    } else if (failures <= 2 && applied_.primal == 0 && system_.solver().inertia().zero > 0) {
-      raise_primal();
+    if (rung_ < TUNE(rungs, 3)) {
+      rung_ += rung_ == 0 && system_.constraints() == 0 ? 2 : 1;
     } else if (escalate()) {
       applied_ = first;
-      failures = 0;
+      rung_ = 0;
+    } else if (rung_ < 3) {
+      ++rung_;
     } else if (!raise_primal()) {
       return false;
     }
-    system_.set_matrix(request.derivatives, request.barrier, applied_);
   }
   const bool shifted = applied_.primal > request.least.primal;
   if (shifted) last_primal_ = applied_.primal;
   primal_streak_ = shifted ? primal_streak_ + 1 : 0;
-  dual_streak_ = applied_.dual > request.least.dual ? dual_streak_ + 1 : 0;
+  singular_streak_ = rung_ > 0 ? singular_streak_ + 1 : 0;
   return true;
 }
 

@@ -14,7 +14,6 @@ class InertiaCorrection {
     const DerivativeValues& derivatives;
     const double* barrier;
     Regularization least;
-    double dual_when_singular;
     double accuracy;
   };
 
@@ -22,6 +21,8 @@ class InertiaCorrection {
   bool factorize_and_solve(const Request& request, const double* r, const double* rc, double* dv, double* dy);
 
   Regularization applied() const { return applied_; }
+  /// Whether the matrix needed help against singularity, so that the equations may not hold.
+  bool was_singular() const { return rung_ > 0 || system_.solver().inertia().zero > 0; }
 
  private:
   void choose_factorization();
@@ -32,7 +33,8 @@ class InertiaCorrection {
   Regularization applied_;
   double last_primal_ = 0;  ///< the latest δw that was not zero
   int primal_streak_ = 0;   ///< consecutive systems that needed δw
-  int dual_streak_ = 0;
+  std::size_t rung_ = 0;  ///< of the relative shifts
+  int singular_streak_ = 0;
   int pivoting_left_ = 0;  ///< systems until the fixed order is tried again
   int pivoting_spell_ = 1;
 };

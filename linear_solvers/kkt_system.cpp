@@ -84,15 +84,15 @@ KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context, const 
   return assembly;
 }
 
-KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed)
-    : KktSystem(context, structure, plan_assembly(context, structure, fixed)) {}
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed, int expected_factorizations)
+    : KktSystem(context, structure, plan_assembly(context, structure, fixed), expected_factorizations) {}
 
-KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly)
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly, int expected_factorizations)
     : backend_(context.backend),
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
-      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds)),
+      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
       primal_rows_(backend_, solver_.sparsity().start, 0, n_),
       dual_rows_(backend_, solver_.sparsity().start, n_, n_ + m_ + low_rank_),
       sources_(backend_, assembly.sources),
@@ -142,6 +142,8 @@ void KktSystem::set_matrix(const DerivativeValues& derivatives, const double* ba
 KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   form_diagonal(regularization);
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
+  if (regularization.relative_primal > 0) backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
+  if (regularization.relative_dual > 0) backend_.for_each(m_, Shift{solver_.diagonal() + n_, -regularization.relative_dual});
   if (!solver_.factorize()) return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.

@@ -31,6 +31,8 @@ class DerivativeValues {
 struct Regularization {
   double primal = 0;  ///< δw
   double dual = 0;    ///< δc
+  /// Further shifts of the equilibrated matrix, which can be as small for each row as rounding allows.
+  double relative_primal = 0, relative_dual = 0;
 };
 
 /// Newton's equations for min f(x) subject to c(x) − s = 0, with a diagonal Σ from the bounds on v = (x, s):
@@ -54,7 +56,7 @@ class KktSystem {
   };
 
   /// `fixed` has an entry for each component of v.
-  KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed);
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed, int expected_factorizations);
 
   /// Takes H, J and Σ. Undefined entries of H count as zero. `barrier` must stay valid until the next call.
   void set_matrix(const DerivativeValues& derivatives, const double* barrier, Regularization expected);
@@ -64,11 +66,12 @@ class KktSystem {
   /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error, aiming at `target`.
   double solve(const double* r, const double* rc, double* dv, double* dy, double target);
 
+  Index constraints() const { return m_; }
   RefinedSolver& solver() { return solver_; }
 
  private:
   struct Assembly;
-  KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly);
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly, int expected_factorizations);
   static Assembly plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
                                 const std::vector<bool>& fixed);
 

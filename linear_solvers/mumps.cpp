@@ -30,6 +30,7 @@ class Mumps final : public Factorization {
     mumps_.comm_fortran = use_comm_world;
     require_success(run(Job::start));
     for (const int stream : {1, 2, 3, 4}) icntl(stream) = 0;
+    icntl(8) = 0;  // the matrix is equilibrated already
     icntl(13) = 1;   // no ScaLAPACK at the root, whose negative pivots would not be counted
     icntl(14) = 100;  // per cent of extra workspace, for delayed pivots
     icntl(24) = 1;   // null pivots are counted and passed over

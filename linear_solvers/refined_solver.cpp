@@ -17,8 +17,9 @@ constexpr int max_krylov_steps = 10;
 
 }  // namespace
 
-RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds)
+RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds, int expected_factorizations)
     : context_(context),
+      settings_{resolve_threads(context.options.threads), expected_factorizations},
       sparsity_(std::move(off_diagonal)),
       kinds_(std::move(kinds)),
       size_(sparsity_.rows()),
@@ -35,7 +36,7 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
 
 std::unique_ptr<Factorization> RefinedSolver::analysed(std::string_view name) {
   const ScopedTimer timer(context_.seconds.analysis);
-  auto factorization = make_factorization(name, context_.backend, resolve_threads(context_.options.threads));
+  auto factorization = make_factorization(name, context_.backend, settings_);
   factorization->analyse(sparsity_, kinds_);
   return factorization;
 }

@@ -14,7 +14,7 @@ namespace thalweg {
 class RefinedSolver {
  public:
   /// `off_diagonal` has both triangles.
-  RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds);
+  RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds, int expected_factorizations);
 
   const Sparsity& sparsity() const { return sparsity_; }
   const Index* columns() const { return columns_.data(); }
@@ -40,6 +40,7 @@ class RefinedSolver {
   double krylov_steps(const double* rhs, double* solution, double error, double target);
 
   SolveContext context_;
+  FactorizationSettings settings_;
   Sparsity sparsity_;
   std::vector<PivotKind> kinds_;
   Index size_;

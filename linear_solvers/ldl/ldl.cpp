@@ -33,7 +33,7 @@ constexpr std::integral_constant<Index, count> fixed{};
 
 class Ldl final : public Factorization {
  public:
-  Ldl(int threads, InstructionSet set) : threads_(threads), set_(set) {}
+  Ldl(const FactorizationSettings& settings, InstructionSet set) : threads_(settings.threads), expected_factorizations_(settings.expected_factorizations), set_(set) {}
 
   std::string description() const override {
     if (ordering_.empty()) return "ldl";
@@ -41,7 +41,7 @@ class Ldl final : public Factorization {
   }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
-    const EliminationTree tree = choose_ordering(off_diagonal, kinds);
+    const EliminationTree tree = choose_ordering(off_diagonal, kinds, expected_factorizations_);
     ordering_ = tree.ordering;
     entries_ = tree.entries;
     operations_ = tree.operations;
@@ -164,7 +164,7 @@ class Ldl final : public Factorization {
     });
   }
 
-  int threads_;
+  int threads_, expected_factorizations_;
   InstructionSet set_;
   std::string_view ordering_;
   double entries_ = 0, operations_ = 0;
@@ -179,6 +179,6 @@ class Ldl final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_ldl(int threads, InstructionSet set) { return std::make_unique<Ldl>(threads, set); }
+std::unique_ptr<Factorization> make_ldl(const FactorizationSettings& settings, InstructionSet set) { return std::make_unique<Ldl>(settings, set); }
 
 }  // namespace thalweg

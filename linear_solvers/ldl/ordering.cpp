@@ -126,10 +126,10 @@ EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds
 
 }  // namespace
 
-EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds) {
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, int factorizations) {
   EliminationTree by_degree = tree_for(graph, kinds, minimum_degree(graph), "AMD");
-  // Dissection typically saves a third of each of some fifteen factorizations.
-  const double possible_saving = TUNE(metis_gain, 5) * predicted_time(by_degree);
+  // Dissection typically saves a third of each factorization.
+  const double possible_saving = TUNE(metis_gain, 0.33) * factorizations * predicted_time(by_degree);
   const double dissection_time = 4000.0 * graph.rows() + 400.0 * graph.entries();
   if (possible_saving <= dissection_time) return by_degree;
   EliminationTree by_dissection = tree_for(graph, kinds, nested_dissection(graph), "METIS");

@@ -7,6 +7,6 @@ namespace thalweg {
 
 /// Chooses the pivot order: minimum degree (AMD), or nested dissection (METIS) where the work that it may
 /// save repays its own cost. Dense rows come last.
-EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds);
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, int factorizations);
 
 }  // namespace thalweg

@@ -167,6 +167,9 @@ std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> car
         fail(card.line, "unknown section '{}': expected TEMPORARIES, GLOBALS, INDIVIDUALS or ENDATA", section);
       }
     } else if (section.empty()) {
+      // The type declarations of the data part may be repeated here.
+      const std::string_view code = card.field(1);
+      if (code == "EV" || code == "IV" || code == "EP" || code == "GV" || code == "GP") continue;
       fail(card.line, "a data card before TEMPORARIES, GLOBALS or INDIVIDUALS");
     } else if (section == "TEMPORARIES") {
       declare_temporary(card, temporaries);

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "algorithms/barrier_rule.hpp"
+#include "algorithms/filter.hpp"
+#include "algorithms/method_parts.hpp"
+
+namespace thalweg {
+
+/// Plain primal-dual Newton steps, accepted by a filter.
+class NewtonPhase {
+ public:
+  explicit NewtonPhase(MethodParts& parts);
+
+  /// Takes one step. Returns false, with the iterate unmoved, if Newton's step is of no use here.
+  bool iterate();
+
+  double mu() const { return barrier_.mu(); }
+  /// Leaves off here, and bars a return to this point.
+  void suspend();
+  /// Whether the current point is fit to go on from.
+  bool can_resume() const { return filter_.allows(parts_.iterate.point()); }
+  void resume();
+
+ private:
+  enum class Outcome : std::uint8_t { moved, rejected, no_step };
+
+  bool compute_step();
+  Outcome filter_step();
+  bool tiny_step();
+  bool start_watchdog();
+  bool continue_watchdog();
+  bool step_on_kkt_error();
+  bool take_longest(char kind);
+
+  MethodParts& parts_;
+  BarrierRule barrier_;
+  Filter filter_;
+  Direction predictor_;
+  PrimalDual saved_;
+  // Consecutive steps of each sort.
+  int tiny_ = 0, shortened_ = 0, by_kkt_error_ = 0, jammed_ = 0;
+  int watchdog_left_ = 0;
+  double watchdog_alpha_ = 1;
+};
+
+}  // namespace thalweg
