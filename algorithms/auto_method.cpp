@@ -20,7 +20,7 @@ Status run_auto_method(Iterate& iterate, Monitor& monitor) {
     if (regularised) {
       if (monitor.violation_stationarity() <= TUNE(infeas, 1e-7)) return Status::infeasible;
       const double remaining = penalty.remaining();
-      if (monitor.is_feasible() || remaining <= TUNE(leave2, 1e-3) || (remaining <= TUNE(leave, 0.5) && newton.can_resume())) {
+      if (monitor.is_feasible() || remaining <= TUNE(leave2, 1e-3) || (remaining <= TUNE(leave, 0.9) && newton.can_resume())) {
         penalty.end();
         newton.resume();
         regularised = false;

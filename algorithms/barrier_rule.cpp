@@ -70,7 +70,7 @@ void BarrierRule::choose_from(const Direction& predictor, bool nonconvex) {
   const auto& step = predictor.measures;
   const double change = primal * step.by_primal + dual * step.by_dual + primal * dual * step.by_both;
   const double ratio = std::clamp(1 + change / iterate_.residuals().product_sum, 0.0, TUNE(sigmax, 1));
-  double mu = std::max(nonconvex ? TUNE(signc, 1e-6) : TUNE(sigmin, 1e-6), std::pow(ratio, TUNE(sigpow, 3))) * iterate_.mean_product();
+  double mu = std::max(nonconvex ? TUNE(signc, 0.1) : TUNE(sigmin, 1e-6), std::pow(ratio, TUNE(sigpow, 3))) * iterate_.mean_product();
   const double guard = TUNE(guard, 0) * std::max(iterate_.point().residual_norms.max() / first_primal_, iterate_.residuals().dual / first_dual_);
   mu = std::max(mu, std::min(guard, iterate_.mean_product()));
   mu_ = std::clamp(mu, least_mu_, std::max(least_mu_, largest_mu_));

@@ -9,7 +9,7 @@ LineSearch::LineSearch(Iterate& iterate, NewtonSteps& steps)
 
 std::optional<StepTaken> LineSearch::accept(const Direction& step, double alpha, double mu) {
   const double dual = step.dual_length(boundary_fraction(mu));
-  if (!iterate_.accept_trial(step, alpha, dual, mu)) return std::nullopt;
+  if (!iterate_.accept_trial(step, std::min(alpha, 1.0), dual, mu)) return std::nullopt;
   return StepTaken{alpha, dual, 1};
 }
 
@@ -28,6 +28,31 @@ std::optional<StepTaken> LineSearch::try_corrections(const Direction& step, doub
   return std::nullopt;
 }
 
+/// A shifted Hessian cuts a step short where the function is flat or curves down. So a full step is lengthened
+/// for as long as the function falls as fast as its slope promises, at no cost in feasibility. Returns the length
+/// at which it leaves the trial point.
+double LineSearch::extend(const Direction& step, double mu, Acceptance& acceptance) {
+  const double factor = TUNE(extf, 4);
+  const Point& from = iterate_.point();
+  const Point& trial = iterate_.trial();
+  const double longest = boundary_fraction(mu) / std::max(step.measures.primal_rate, 1e-30);
+  const auto gain = [&] { return from.barrier_function(mu) - trial.barrier_function(mu); };
+  const auto as_feasible = [&] { return trial.infeasibility() <= std::max(from.infeasibility(), 1e-9); };
+  double alpha = 1;
+  while (step.measures.slope < 0 && gain() >= TUNE(extlin, 0.9) * alpha * -step.measures.slope && as_feasible() && factor * alpha <= longest &&
+         trial.objective > -infinite_bound * iterate_.form().objective_scale()) {
+    const double before = gain();
+    if (iterate_.try_step(step.v, factor * alpha) && gain() > before && as_feasible() && acceptance.accepts(trial, 1)) {
+      alpha *= factor;
+      continue;
+    }
+    iterate_.try_step(step.v, alpha);
+    acceptance.accepts(trial, 1);
+    break;
+  }
+  return alpha;
+}
+
 std::optional<StepTaken> LineSearch::search(const Direction& step, double mu, Acceptance& acceptance) {
   const bool curved = !iterate_.form().problem().structure().linear_constraints;
   const double unnoticeable = machine_epsilon / step.measures.relative_size;
@@ -38,7 +63,7 @@ std::optional<StepTaken> LineSearch::search(const Direction& step, double mu, Ac
     std::optional<StepTaken> taken;
     bool corrected = false;
     if (acceptance.accepts(iterate_.trial(), alpha)) {
-      taken = accept(step, alpha, mu);
+      taken = accept(step, alpha == 1 && steps_.was_shifted() ? extend(step, mu, acceptance) : alpha, mu);
     } else if (trials == 1 && curved && iterate_.trial().infeasibility() >= iterate_.point().infeasibility()) {
       taken = try_corrections(step, alpha, mu, acceptance);
       corrected = true;

@@ -51,6 +51,7 @@ class LineSearch {
 
  private:
   std::optional<StepTaken> accept(const Direction& step, double alpha, double mu);
+  double extend(const Direction& step, double mu, Acceptance& acceptance);
   std::optional<StepTaken> try_corrections(const Direction& step, double alpha, double mu, Acceptance& acceptance);
 
   Iterate& iterate_;

@@ -36,6 +36,13 @@ void NewtonSteps::complete(const Centering& centering, Direction& step) {
                                    iterate_.zl.data(), iterate_.zu.data(), form_.gradient().data(), step.v.data()});
 }
 
+/// The shift of (2.3) with a very large r. It leaves an ordinary step as it is, and keeps Δy finite where the
+/// constraints are nearly dependent. One plain step solves linear equations, so those get none.
+double NewtonSteps::proximal_shift() const {
+  if (form_.problem().structure().linear_constraints && form_.bound_count() == 0) return 0;
+  return iterate_.point().infeasibility() / std::max(TUNE(rnewton, 1e8), TUNE(rny, 100) * iterate_.multiplier_norm());
+}
+
 bool NewtonSteps::compute(const Request& request, const Centering& centering, Direction& step) {
   const Point& point = iterate_.point();
   form_.evaluate_hessian(iterate_.y.data());
@@ -44,8 +51,7 @@ bool NewtonSteps::compute(const Request& request, const Centering& centering, Di
   penalty_shift_ = point.infeasibility() / request.penalty;
   accuracy_ = TUNE(accuracy, 1e-10);
   form_rhs(centering, point.residual);
-  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : TUNE(dcmu, 0) * request.mu + point.infeasibility() / std::max(TUNE(rnewton, 1e8), TUNE(rny, 100) * iterate_.multiplier_norm())},
-                                        accuracy_},
+  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : proximal_shift()}, accuracy_},
                                        rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data())) {
     return false;
   }

@@ -52,9 +52,12 @@ class NewtonSteps {
   double linearized_infeasibility(const Direction& step);
 
   Regularization regularization() const { return correction_.applied(); }
+  /// Whether the length of the step owes more to regularization than to the curvature.
+  bool was_shifted() const { return regularization().primal > 0 || correction_.was_singular(); }
   RefinedSolver& solver() { return system_.solver(); }
 
  private:
+  double proximal_shift() const;
   void form_rhs(const Centering& centering, const Vector& residual);
   void complete(const Centering& centering, Direction& step);
   bool solve_for(const Centering& centering, const Vector& residual, Direction& step);

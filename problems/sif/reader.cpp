@@ -28,8 +28,10 @@ std::span<const Card> take_part(std::span<const Card>& cards) {
 
 PatternModel read_cards(std::span<const Card> cards, const ParameterValues& parameters) {
   if (cards.empty()) fail(1, "the file has no cards: a SIF file starts with NAME");
-  cards.front().check_columns();
-  if (!opens_with(cards.front(), "NAME")) fail(cards.front().line, "a SIF file starts with NAME in column 1");
+  if (!opens_with(cards.front(), "NAME")) {
+    cards.front().check_columns();
+    fail(cards.front().line, "a SIF file starts with NAME in column 1");
+  }
   Data data = read_data_part(take_part(cards), parameters);
   Definitions definitions;
   while (!cards.empty()) {

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "core/problem.hpp"
+
+namespace thalweg::bench {
+
+/// One solver's run on one problem.
+struct Outcome {
+  std::string status;
+  bool solved = false;
+  int iterations = 0;
+  double objective = not_a_number;
+  double seconds = 0;
+};
+
+/// Ipopt, loaded at run time through its C interface.
+class IpoptPeer {
+ public:
+  /// Throws an Error if the library cannot be loaded.
+  IpoptPeer(const std::filesystem::path& library, int threads);
+
+  /// The version and the linear solver, as Ipopt reports them in the log of a trial solve.
+  std::string describe() const;
+
+  /// Solves with Ipopt's defaults and its output off. The Hessian must have no low-rank part.
+  Outcome solve(const Problem& problem, double time_limit, const std::string& log_file = {}) const;
+
+ private:
+  template <class Signature>
+  Signature* function(const char* name) const;
+
+  void* library_;
+  int threads_;
+};
+
+}  // namespace thalweg::bench

@@ -1,0 +1,191 @@
+#include "algorithms/solve.hpp"
+
+#include <thread>
+
+#include "linear_solvers/factorization.hpp"
+#include "problems/read_model.hpp"
+#include "tests/support/fixtures.hpp"
+#include "tests/support/formula_model.hpp"
+
+namespace thalweg::testing {
+namespace {
+
+using ::testing::HasSubstr;
+using Values = std::vector<double>;
+
+/// Hock and Schittkowski's problem 71, with its functions multiplied by these factors.
+PatternModel hs71(const std::string& objective_factor = "1", const std::string& constraint_factor = "1") {
+  return formula_model({{1, 1, 5}, {5, 1, 5}, {5, 1, 5}, {1, 1, 5}}, objective_factor + "*(X1*X4*(X1+X2+X3) + X3)",
+                       {{constraint_factor + "*(X1*X2*X3*X4 - 25)", 0, infinity}, {constraint_factor + "*(X1**2+X2**2+X3**2+X4**2 - 40)"}});
+}
+const Values hs71_solution{1, 4.7429996, 3.8211500, 1.3794083};
+
+PatternProblem pendulum(const std::string& steps) { return PatternProblem(read_model(source_file("examples/pendulum.sif"), {{"N", steps}})); }
+
+/// Solves, and holds any claim of optimality to an independent computation of the solved test.
+Result solve_optimal(const PatternModel& model, const Options& options = {}) {
+  const PatternProblem problem(model);
+  Result result = solve(problem, options);
+  EXPECT_EQ(to_string(result.status), "optimal") << result.message;
+  EXPECT_LE(solved_test_error(problem, result), 1.01 * options.tol);
+  return result;
+}
+
+class Solve : public OnEachBackend {};
+THALWEG_ON_EACH_BACKEND(Solve);
+
+TEST_P(Solve, Hs71WithItsMultipliers) {
+  const Result result = solve(backend(), PatternProblem(hs71()));
+  ASSERT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.objective, 17.0140173, 1e-6);
+  EXPECT_THAT(result.x, near(hs71_solution, 1e-6));
+  EXPECT_THAT(result.y, near({-0.5522937, 0.1614686}, 1e-6));
+  EXPECT_THAT(result.z, near({-1.0878712, 0, 0, 0}, 1e-6));
+}
+
+TEST_P(Solve, OptimalControlExample) {
+  const PatternProblem problem = pendulum("200");
+  const Result result = solve(backend(), problem);
+  ASSERT_EQ(result.status, Status::optimal);
+  EXPECT_LE(solved_test_error(problem, result), 1e-8);
+}
+
+TEST(Auto, EachLinearSolverAndBarrierRuleReachesTheOptimum) {
+  for (const char* linear_solver : {"ldl", "mumps"}) {
+    if (!has_factorization(linear_solver)) continue;
+    for (const char* rule : {"adaptive", "monotone"}) {
+      EXPECT_THAT(solve_optimal(hs71(), {.linear_solver = linear_solver, .barrier_rule = rule}).x, near(hs71_solution, 1e-6));
+    }
+  }
+}
+
+TEST(Auto, UnconstrainedNonconvex) {
+  EXPECT_THAT(solve_optimal(formula_model({{-1.2}, {1}}, "100*(X2-X1**2)**2 + (1-X1)**2")).x, near({1, 1}, 1e-6));
+}
+
+TEST(Auto, AnEqualityConstrainedQuadraticTakesOneStep) {
+  const Result result = solve_optimal(formula_model({{5}, {7}}, "X1**2 + 2*X2**2", {{"X1 + X2", 3, 3}}));
+  EXPECT_THAT(result.x, near({2, 1}, 1e-9));
+  EXPECT_EQ(result.iterations, 1);
+}
+
+TEST(Auto, RangesAreActiveOnEitherSideAndFreeRowsOnNone) {
+  const Result result = solve_optimal(formula_model({{}, {}}, "(X1-5)**2 + (X2+5)**2", {{"X1", -1, 2}, {"X2", -1, 2}, {"X1*X2", -infinity, infinity}}));
+  EXPECT_THAT(result.x, near({2, -1}, 1e-7));
+  EXPECT_THAT(result.y, near({6, -8, 0}, 1e-6));
+}
+
+TEST(Auto, AFixedVariableGetsItsTrueMultiplier) {
+  const Result result = solve_optimal(formula_model({{0, 1, 1}, {4, -10, 10}}, "X1*(3 + X2**2)"));
+  EXPECT_NEAR(result.objective, 3, 1e-8);
+  EXPECT_NEAR(result.z[0], -3, 1e-8);
+}
+
+TEST(Auto, NothingToVary) {
+  EXPECT_EQ(solve_optimal(formula_model({}, "7")).objective, 7);
+  EXPECT_EQ(solve_optimal(formula_model({{0, 2, 2}}, "X1", {{"X1**2", 0, 4}})).objective, 2);
+  const Result result = solve(PatternProblem(formula_model({{0, 2, 2}}, "X1", {{"X1", 0, 3}, {"X1**2", 0, 3}})));
+  EXPECT_EQ(result.status, Status::infeasible);
+  EXPECT_THAT(result.message, HasSubstr("C2 by 1"));
+}
+
+TEST(Auto, MoreEquationsThanVariables) {
+  const Result result = solve_optimal(formula_model({{1}, {2}}, "100*(X2-X1**2)**2 + (1-X1)**2", {{"X1+X2", 10, 10}, {"X1*X2", 20, 20}, {"X1*X2", 20, 20}}));
+  EXPECT_NEAR(std::min(result.x[0], result.x[1]), 5 - std::sqrt(5.0), 1e-7);
+}
+
+// Wächter and Biegler's example, on which every method that only shortens Newton's step fails.
+TEST(Auto, PenaltyStepsGoOnWhereNewtonStepsJam) {
+  const PatternModel model = formula_model({{-2}, {1, 0}, {1, 0}}, "X1", {{"X1**2 - X2 - 1"}, {"X1 - X3 - 0.5"}});
+  EXPECT_THAT(solve_optimal(model).x, near({1, 0, 0.5}, 1e-7));
+}
+
+TEST(Auto, CorrectionsKeepFullStepsAlongACurvedConstraint) {
+  std::string log;
+  const PatternProblem maratos(formula_model({{std::cos(0.1)}, {std::sin(0.1)}}, "2*(X1**2 + X2**2 - 1) - X1", {{"X1**2 + X2**2", 1, 1}}));
+  const Result result = solve(maratos, {}, {.log = [&](std::string_view line) { (log += line) += '\n'; }});
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_LE(result.iterations, 3);
+  EXPECT_THAT(log, HasSubstr(" 1 c\n"));
+}
+
+TEST(Auto, UndefinedTrialPointsShortenTheStep) {
+  EXPECT_THAT(solve_optimal(formula_model({{10}}, "X1 - LOG(X1)")).x, near({1}, 1e-7));
+  // Left of zero the value is finite and lower, and the gradient is NaN.
+  EXPECT_THAT(solve_optimal(formula_model({{4}}, "X1 - 2*SQRT((X1 + ABS(X1))/2)")).x, near({1}, 1e-7));
+}
+
+TEST(Auto, AnUndefinedStartIsLeftOrNamed) {
+  EXPECT_THAT(solve_optimal(formula_model({{0}}, "X1 - LOG(X1)")).x, near({1}, 1e-6));
+  const Result result = solve(PatternProblem(formula_model({{0}}, "X1", {{"X1"}, {"LOG(-1 - X1**2)"}})));
+  EXPECT_EQ(result.status, Status::evaluation_error);
+  EXPECT_THAT(result.message, HasSubstr("constraint C2 is undefined"));
+}
+
+TEST(Auto, UnitsDoNotChangeTheSolution) {
+  for (const auto& [objective, constraints] : {std::pair("1D8", "1"), {"1D-8", "1"}, {"1", "1D-8"}, {"1D-8", "1D4"}}) {
+    EXPECT_THAT(solve_optimal(hs71(objective, constraints)).x, near(hs71_solution, 1e-5)) << objective << ' ' << constraints;
+  }
+}
+
+TEST(Auto, InfeasibleEndsAtALeastSquaresPoint) {
+  const Result result = solve(PatternProblem(formula_model({{5}}, "X1", {{"X1", 1, 1}, {"X1", 3, 3}})));
+  EXPECT_EQ(result.status, Status::infeasible);
+  EXPECT_NEAR(result.x[0], 2, 1e-6);
+}
+
+TEST(Auto, Unbounded) {
+  const Result result = solve(PatternProblem(formula_model({{0}}, "X1")));
+  EXPECT_EQ(result.status, Status::unbounded);
+  EXPECT_LT(result.iterations, 40);
+}
+
+TEST(Auto, BadBoundsAreAnsweredBeforeIterating) {
+  for (const Variable& variable : {Variable{0, 2, 1.9}, Variable{0, infinity, infinity}}) {
+    const Result result = solve(PatternProblem(formula_model({{}, variable}, "X1")));
+    EXPECT_EQ(result.status, Status::infeasible);
+    EXPECT_THAT(result.message, HasSubstr("variable X2"));
+  }
+  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{0, not_a_number}}, "X1"))); }), "a bound of variable X1 is NaN");
+  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{not_a_number}}, "X1"))); }), "the start of variable X1 is nan");
+}
+
+TEST(Auto, AnUnreachableToleranceIsNotClaimed) {
+  const Result result = solve(PatternProblem(formula_model({{1}}, "X1", {{"1D9*(X1**2 - 2)"}})), {.tol = 1e-12});
+  EXPECT_EQ(to_string(result.status), "acceptable");
+  EXPECT_GT(result.violation, 1e-12);
+}
+
+TEST(Auto, ALimitReturnsTheBestPointSeen) {
+  const PatternProblem problem = pendulum("50");
+  double least_violation = infinity;
+  const auto watch = [&](const Progress& progress) {
+    least_violation = std::min(least_violation, progress.violation);
+    return true;
+  };
+  const Result result = solve(problem, {.max_iter = 4}, {.on_iteration = watch});
+  EXPECT_EQ(result.status, Status::iteration_limit);
+  EXPECT_EQ(result.iterations, 4);
+  EXPECT_EQ(result.violation, least_violation);
+  EXPECT_EQ(solve(problem, {.time_limit = 0}).status, Status::time_limit);
+  EXPECT_EQ(solve(problem, {}, {.on_iteration = [](const Progress& progress) { return progress.iteration < 2; }}).status, Status::interrupted);
+}
+
+TEST(Auto, ConcurrentSolvesGiveTheSameBits) {
+  const PatternProblem problem = pendulum("100");
+  const Options options{.threads = 1, .linear_solver = has_factorization("mumps") ? "mumps" : "ldl"};
+  Result other;
+  std::thread thread([&] { other = solve(problem, options); });
+  const Result own = solve(problem, options);
+  thread.join();
+  EXPECT_EQ(own.status, Status::optimal);
+  EXPECT_TRUE(own.x == other.x && own.y == other.y);
+}
+
+TEST(Auto, ThreadsChangeNoBit) {
+  const PatternProblem problem = pendulum("8000");
+  EXPECT_TRUE(solve(problem, {.max_iter = 5, .threads = 1}).x == solve(problem, {.max_iter = 5, .threads = 2}).x);
+}
+
+}  // namespace
+}  // namespace thalweg::testing
