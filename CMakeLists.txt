@@ -3,6 +3,8 @@ project(thalweg VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "An interior-point solver for large, sparse, nonconvex nonlinear programs")
 
 set(THALWEG_CUDA AUTO CACHE STRING "Build the CUDA module: AUTO, ON or OFF")
+set(THALWEG_CUDSS AUTO CACHE STRING "Build the cuDSS module: AUTO, ON or OFF")
+set(THALWEG_KOKKOS AUTO CACHE STRING "Build the Kokkos back end: AUTO, ON or OFF")
 set(THALWEG_MUMPS AUTO CACHE STRING "Use MUMPS as the pivoting factorization: AUTO, ON or OFF")
 option(THALWEG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(THALWEG_BENCH "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
@@ -22,8 +24,18 @@ add_library(thalweg STATIC
   core/text.cpp
   kernels/backends.cpp
   kernels/cpu_backend.cpp
+  kernels/guarded_memory.cpp
   kernels/instruction_set.cpp
+  kernels/lapack_operations.cpp
+  kernels/modules.cpp
   kernels/row_folder.cpp
+  kernels/strict_backend.cpp
+  linear_solvers/condensed.cpp
+  linear_solvers/cudss.cpp
+  linear_solvers/device/device_ldl.cpp
+  linear_solvers/device/fronts.cpp
+  linear_solvers/device/level_plan.cpp
+  linear_solvers/device/thin_columns.cpp
   linear_solvers/factorization.cpp
   linear_solvers/inertia_correction.cpp
   linear_solvers/kkt_system.cpp
@@ -93,6 +105,7 @@ set_target_properties(thalweg_program PROPERTIES OUTPUT_NAME thalweg)
 target_link_libraries(thalweg_program PRIVATE thalweg_commands)
 
 include(cmake/Cuda.cmake)
+include(cmake/Kokkos.cmake)
 
 if(THALWEG_BENCH)
   add_subdirectory(bench)

@@ -8,7 +8,6 @@ namespace thalweg {
 
 Status run_auto_method(Iterate& iterate, Monitor& monitor) {
   MethodParts parts(iterate, monitor);
-  parts.form.context().log.line("linear solver {}", parts.steps.solver().description());
   // Multipliers reach the step only through the curvature of the constraints.
   if (!parts.form.problem().structure().linear_constraints && TUNE(lsy, 1)) parts.steps.estimate_multipliers(parts.step);
   NewtonPhase newton(parts);

@@ -29,11 +29,10 @@ Monitor::Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock
 Monitor::Assessment Monitor::assess() {
   const Point& point = iterate_.point();
   const double unscale = 1 / form_.objective_scale();
-  const auto variables =
-      backend_.reduce(form_.n(), TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale});
-  const auto constraints = backend_.reduce(form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(),
-                                                                      iterate_.y.data(), form_.row_scales().data(), unscale});
-  const double gradient = unscale * backend_.reduce(form_.n(), Norms{form_.gradient().data()}).max();
+  const auto [variables, constraints] = backend_.reduce_all(
+      Over{form_.n(), TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale}},
+      Over{form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(), iterate_.y.data(), form_.row_scales().data(), unscale}});
+  const double gradient = form_.model_gradient_norm();
   if (std::isnan(variables.undefined + constraints.undefined)) return {.objective = unscale * point.objective};
 
   const double violation = std::max({variables.violation, constraints.violation, 0.0});
@@ -80,6 +79,12 @@ std::optional<Status> Monitor::observe(const StepReport& report) {
     best_v_.copy_from(iterate_.point().v);
     best_y_.copy_from(iterate_.y);
   }
+  Result& result = form_.context().result;
+  if (iteration_ == 0) {
+    result.setup = backend_.activity().since(result.setup);
+    first_activity_ = backend_.activity();
+  }
+  result.iterating = backend_.activity().since(first_activity_);
   log_iteration(report);
   return verdict();
 }
@@ -151,7 +156,8 @@ std::string Monitor::describe_worst_constraints() const {
   return fmt::format("no nearby point violates the constraints less. Violated most: {}", fmt::join(named, ", "));
 }
 
-void Monitor::conclude(Status reason, Result& result) {
+void Monitor::conclude(Status reason) {
+  Result& result = form_.context().result;
   // A point that was feasible refutes a claim of infeasibility.
   if (reason == Status::infeasible && best_.violation <= std::max(options_.tol, options_.acceptable_tol)) reason = Status::stalled;
   const bool about_this_point = reason == Status::optimal || reason == Status::infeasible || reason == Status::unbounded;

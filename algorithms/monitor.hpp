@@ -36,7 +36,7 @@ class Monitor {
   double violation_stationarity();
 
   /// Fills in the result for a solve that ended for this reason.
-  void conclude(Status reason, Result& result);
+  void conclude(Status reason);
 
  private:
   struct Assessment {
@@ -62,6 +62,7 @@ class Monitor {
   double first_gradient_;
   double strict_scale_ = 1;
   int iteration_ = -1, best_iteration_ = -1, milestone_iteration_ = 0;
+  Activity first_activity_;
   Assessment current_, best_, milestone_;
   Vector best_v_, best_y_, excess_, excess_gradient_;
 };

@@ -54,7 +54,7 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   filter_.begin(point, mu(), parts_.step.measures.slope);
   if (!computed) return Outcome::no_step;
   // The linearized constraints contradict each other, so the step of y is meaningless.
-  if (!parts_.monitor.is_feasible() && parts_.steps.linearized_infeasibility(parts_.step) > TUNE(incons, 0.1) * point.infeasibility()) {
+  if (!parts_.monitor.is_feasible() && parts_.steps.linearized_infeasibility(parts_.step) > (parts_.steps.was_singular() ? TUNE(incons, 0.1) : TUNE(incons2, 2)) * point.infeasibility()) {
     return Outcome::no_step;
   }
   if (parts_.step.is_negligible() && point.infeasibility() < 1e-4) return tiny_step() ? Outcome::moved : Outcome::no_step;

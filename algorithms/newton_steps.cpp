@@ -31,9 +31,9 @@ void NewtonSteps::form_rhs(const Centering& centering, const Vector& residual) {
 
 void NewtonSteps::complete(const Centering& centering, Direction& step) {
   step.centering = centering;
-  step.measures = backend_.reduce(
-      form_.size(), StepToBoundary{step.zl.data(), step.zu.data(), form_.box(), centering, iterate_.point().v.data(),
-                                   iterate_.zl.data(), iterate_.zu.data(), form_.gradient().data(), step.v.data()});
+  const StepToBoundary measure{step.zl.data(), step.zu.data(), form_.box(), centering, iterate_.point().v.data(),
+                               iterate_.zl.data(), iterate_.zu.data(), form_.gradient().data(), step.v.data()};
+  std::tie(step.measures, step.y_norms) = backend_.reduce_all(Over{form_.size(), measure}, Over{form_.m(), Norms{step.y.data()}});
 }
 
 /// The shift of (2.3) with a very large r. It leaves an ordinary step as it is, and keeps Δy finite where the
@@ -49,10 +49,8 @@ bool NewtonSteps::compute(const Request& request, const Centering& centering, Di
   backend_.for_each(form_.size(),
                     BarrierDiagonal{barrier_.data(), form_.box(), point.v.data(), iterate_.zl.data(), iterate_.zu.data()});
   penalty_shift_ = point.infeasibility() / request.penalty;
-  accuracy_ = TUNE(accuracy, 1e-10);
   form_rhs(centering, point.residual);
-  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : proximal_shift()}, accuracy_},
-                                       rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data())) {
+  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : proximal_shift()}, rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()})) {
     return false;
   }
   complete(centering, step);
@@ -61,7 +59,7 @@ bool NewtonSteps::compute(const Request& request, const Centering& centering, Di
 
 bool NewtonSteps::solve_for(const Centering& centering, const Vector& residual, Direction& step) {
   form_rhs(centering, residual);
-  const double error = system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data(), accuracy_);
+  const double error = system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data());
   complete(centering, step);
   return error <= TUNE(usable2, 1e-4);
 }
@@ -77,7 +75,7 @@ bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direc
 }
 
 double NewtonSteps::linearized_infeasibility(const Direction& step) {
-  if (regularization().dual == 0 && !correction_.was_singular()) return 0;
+  if (penalty_shift_ == 0 && !correction_.was_singular()) return regularization().dual * step.y_norms.l2();
   double* linearized = corrected_residual_.data();
   form_.multiply_jacobian(step.v.data(), linearized);
   backend_.for_each(form_.m(), Combine{linearized, 1, linearized, -1, step.v.data() + form_.n()});
@@ -99,7 +97,7 @@ void NewtonSteps::estimate_multipliers(Direction& scratch) {
     form_.clear_hessian();
     system_.set_matrix(form_.derivatives(), barrier_.data(), against_dependent_rows);
     const bool solved = system_.factorize(against_dependent_rows) == KktSystem::Curvature::positive &&
-                        system_.solve(rhs_.data(), constraint_rhs_.data(), scratch.v.data(), scratch.y.data(), 1e-5) <= 1e-3;
+                        system_.solve(rhs_.data(), constraint_rhs_.data(), scratch.v.data(), scratch.y.data()) <= 1e-3;
     if (solved && backend_.reduce(form_.m(), Norms{scratch.y.data()}).max() <= largest_credible) iterate_.y.copy_from(scratch.y);
   }
   iterate_.refresh();

@@ -17,6 +17,7 @@ struct Direction : PrimalDual {
   bool is_negligible() const { return measures.relative_size < 10 * machine_epsilon; }
 
   StepToBoundary::Result measures{};
+  Norms::Result y_norms{};
   Centering centering{};
 };
 
@@ -52,6 +53,7 @@ class NewtonSteps {
   double linearized_infeasibility(const Direction& step);
 
   Regularization regularization() const { return correction_.applied(); }
+  bool was_singular() const { return correction_.was_singular(); }
   /// Whether the length of the step owes more to regularization than to the curvature.
   bool was_shifted() const { return regularization().primal > 0 || correction_.was_singular(); }
   RefinedSolver& solver() { return system_.solver(); }
@@ -69,7 +71,6 @@ class NewtonSteps {
   InertiaCorrection correction_;
   Vector barrier_, rhs_, constraint_rhs_, corrected_residual_;
   double penalty_shift_ = 0;  ///< δ
-  double accuracy_ = 0;
 };
 
 }  // namespace thalweg

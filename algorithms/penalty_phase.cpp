@@ -30,7 +30,7 @@ void PenaltyPhase::begin(double mu) {
 bool PenaltyPhase::raise_penalty() {
   const double factor = TUNE(rinc, 10);
   Iterate& iterate = parts_.iterate;
-  const double gradient = parts_.backend.reduce(parts_.form.n(), Norms{parts_.form.gradient().data()}).max();
+  const double gradient = parts_.form.objective_scale() * parts_.form.model_gradient_norm();
   if (penalty_ > TUNE(rmax, 1e12) * std::max({1.0, mu_, gradient})) return false;
   penalty_ *= factor;
   damping_ *= factor;

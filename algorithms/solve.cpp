@@ -47,10 +47,10 @@ void log_problem(const StandardForm& form) {
   context.log.line("constraints   {} ({} equalities)", form.m(), std::count(fixed.begin() + form.n(), fixed.end(), true));
   context.log.line("nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(), structure.hessian.entries(),
                    structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
-  context.log.line("device        {}", context.backend.traits().description);
 }
 
-void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks, const Stopwatch& clock, Result& result) {
+void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks, const Stopwatch& clock) {
+  Result& result = context.result;
   if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
     return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
   }
@@ -60,14 +60,17 @@ void run(const SolveContext& context, const Problem& problem, const Callbacks& c
   Start start = find_start(iterate);
   if (!start.fault.empty()) return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
   Monitor monitor(iterate, start.first_gradient, clock, callbacks);
-  monitor.conclude(run_auto_method(iterate, monitor), result);
+  monitor.conclude(run_auto_method(iterate, monitor));
 }
 
-Result solve_since(const Stopwatch& clock, Backend& backend, const Problem& problem, const Options& options,
+Result solve_since(const Stopwatch& clock, Backend& backend, const std::string& reason, const Problem& problem, const Options& options,
                    const Callbacks& callbacks) {
   Result result;
   const Log log(callbacks.log);
-  run({backend, options, log, result.seconds, result.counts}, problem, callbacks, clock, result);
+  result.device = backend.traits().description;
+  result.setup = backend.activity();  // the monitor turns this into a difference
+  log.line("device        {}{}{}", result.device, reason.empty() ? "" : ": ", reason);
+  run({backend, options, log, result}, problem, callbacks, clock);
   result.seconds.solve = clock.seconds();
   return result;
 }
@@ -76,13 +79,17 @@ Result solve_since(const Stopwatch& clock, Backend& backend, const Problem& prob
 
 Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
   validate(options);
-  return solve_since(Stopwatch(), backend, problem, options, callbacks);
+  return solve_since(Stopwatch(), backend, {}, problem, options, callbacks);
 }
 
 Result solve(const Problem& problem, const Options& options, const Callbacks& callbacks) {
   const Stopwatch clock;
   validate(options);
-  return solve_since(clock, *make_backend(options.device, options.threads), problem, options, callbacks);
+  // The choice of a GPU's own factorization is a choice of the GPU.
+  const std::string_view device = options.device == "auto" && options.linear_solver == "cudss" ? "cuda" : std::string_view(options.device);
+  const BackendChoice choice = device == "auto" ? choose_backend(problem.data().variables(), options.threads)
+                                                : BackendChoice{make_backend(device, options.threads), {}};
+  return solve_since(clock, *choice.backend, choice.reason, problem, options, callbacks);
 }
 
 }  // namespace thalweg

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "core/stopwatch.hpp"
 #include "core/tune.hpp"
+#include "kernels/timed_range.hpp"
 #include "kernels/optimality_kernels.hpp"
 #include "kernels/scaling_kernels.hpp"
 
@@ -46,8 +46,8 @@ StandardForm::StandardForm(const SolveContext& context, const Problem& problem)
 
 bool StandardForm::evaluate(Point& point) {
   {
-    const ScopedTimer timer(context_.seconds.evaluation);
-    ++context_.counts.function_evaluations;
+    const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
+    ++context_.result.counts.function_evaluations;
     point.objective = evaluator_->values(point.v.data(), point.constraints.data());
   }
   return measure(point);
@@ -56,20 +56,23 @@ bool StandardForm::evaluate(Point& point) {
 /// Scales the model's values, and derives the rest of the point from them.
 bool StandardForm::measure(Point& point) {
   point.objective *= objective_scale_;
-  point.residual_norms = backend_.reduce(m_, ConstraintResidual{point.residual.data(), point.constraints.data(),
-                                                                point.v.data() + n_, slack_box(), row_scales_.data(), TUNE(reset, 0)});
-  point.barrier_terms = backend_.reduce(bounded_end_, BarrierTerms{box(), point.v.data()}).value;
+  const ConstraintResidual residual{point.residual.data(), point.constraints.data(), point.v.data() + n_, slack_box(), row_scales_.data(), TUNE(reset, 0)};
+  const auto [norms, barrier] = backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
+  point.residual_norms = norms;
+  point.barrier_terms = barrier.value;
   return std::isfinite(point.objective + point.residual_norms.squares + point.barrier_terms);
 }
 
 bool StandardForm::linearize() {
-  const ScopedTimer timer(context_.seconds.evaluation);
+  const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
   const bool jacobian = !jacobian_known_;
   evaluator_->first_derivatives(gradient_.data(), jacobian ? derivatives_.jacobian() : nullptr);
   scale_derivatives(jacobian);
-  if (jacobian && !backend_.reduce(structure_.jacobian.entries(), Norms{derivatives_.jacobian()}).finite()) return false;
-  jacobian_known_ = structure_.linear_constraints;
-  return backend_.reduce(n_, Norms{gradient_.data()}).finite();
+  const auto [gradient, entries] = backend_.reduce_all(Over{n_, Norms{gradient_.data()}},
+                                                       Over{jacobian ? structure_.jacobian.entries() : 0, Norms{derivatives_.jacobian()}});
+  model_gradient_norm_ = gradient.max() / objective_scale_;
+  jacobian_known_ = structure_.linear_constraints && entries.finite();
+  return gradient.finite() && entries.finite();
 }
 
 void StandardForm::scale_derivatives(bool jacobian) {
@@ -81,7 +84,7 @@ void StandardForm::scale_derivatives(bool jacobian) {
 
 void StandardForm::evaluate_hessian(const double* y) {
   if (hessian_known_) return;
-  const ScopedTimer timer(context_.seconds.evaluation);
+  const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
   backend_.for_each(m_, Multiply{model_multipliers_.data(), 1, y, row_scales_.data()});
   evaluator_->hessian(objective_scale_, model_multipliers_.data(), derivatives_.hessian());
   hessian_known_ = has_constant_derivatives();

@@ -64,6 +64,8 @@ class StandardForm {
 
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }
+  /// ‖∇f‖∞, in the model's units.
+  double model_gradient_norm() const { return model_gradient_norm_; }
   const DerivativeValues& derivatives() const { return derivatives_; }
   void multiply_jacobian(const double* dx, double* out) { jacobian_.multiply(derivatives_.jacobian(), dx, out); }
   /// out = Jᵀ y, with respect to x.
@@ -91,6 +93,7 @@ class StandardForm {
   Vector row_scales_;
   Array<Index> jacobian_rows_;  ///< empty unless some row is scaled
 
+  double model_gradient_norm_ = 0;
   Vector gradient_, model_multipliers_;
   DerivativeValues derivatives_;
   bool jacobian_known_ = false, hessian_known_ = false;  ///< and constant

@@ -1,9 +1,15 @@
 # The CUDA back end is a module, loaded when a solve first asks for it. The program needs no CUDA library.
 
+if(THALWEG_CUDA AND NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+  find_program(CMAKE_CUDA_COMPILER nvcc HINTS ENV CUDA_HOME ENV CUDA_PATH PATHS /usr/local/cuda /opt/cuda PATH_SUFFIXES bin)
+endif()
 if(THALWEG_CUDA STREQUAL "AUTO")
   include(CheckLanguage)
   check_language(CUDA)
-  if(NOT CMAKE_CUDA_COMPILER)
+  if(CMAKE_CUDA_COMPILER)
+    execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --version OUTPUT_VARIABLE nvcc_version)
+  endif()
+  if(NOT nvcc_version MATCHES "release (1[2-9]|[2-9][0-9])\\.")  # C++20 needs CUDA 12
     set(THALWEG_CUDA OFF)
   endif()
 endif()
@@ -18,10 +24,41 @@ endif()
 enable_language(CUDA)
 message(STATUS "thalweg: CUDA ${CMAKE_CUDA_COMPILER_VERSION} for ${CMAKE_CUDA_ARCHITECTURES}")
 
-add_library(thalweg_cuda MODULE kernels/cuda/cuda_backend.cu)
-target_include_directories(thalweg_cuda PRIVATE ${PROJECT_SOURCE_DIR})
-# Spelled out, because CMake before 3.25.2 does not know that nvcc has C++20.
-target_compile_options(thalweg_cuda PRIVATE -std=c++20 -Xcompiler=-Wall,-Wextra
-  "$<$<BOOL:${THALWEG_WERROR}>:--Werror=all-warnings;-Xcompiler=-Werror>")
-set_target_properties(thalweg_cuda PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+find_package(CUDAToolkit REQUIRED)
+
+add_library(thalweg_cuda MODULE kernels/cuda/cuda_backend.cu kernels/cuda/cuda_libraries.cpp)
+thalweg_target(thalweg_cuda)
+set_target_properties(thalweg_cuda PROPERTIES CUDA_RUNTIME_LIBRARY Shared)
+# C++20 is spelled out, because CMake before 3.25.2 does not know that nvcc has it.
+set(flags -std=c++20 -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers)
+if(THALWEG_WERROR)
+  list(APPEND flags --Werror=all-warnings -Xcompiler=-Werror)
+endif()
+target_compile_options(thalweg_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${flags}>")
+target_link_libraries(thalweg_cuda PRIVATE CUDA::cudart CUDA::cublas CUDA::cusolver CUDA::cusparse ${CMAKE_DL_LIBS})
+target_link_options(thalweg_cuda PRIVATE "$<HOST_LINK:LINKER:--no-undefined>")
 add_dependencies(thalweg_program thalweg_cuda)
+
+# cuDSS is a module of its own, so that the CUDA Toolkit alone is enough. Its Python wheel has no CMake
+# configuration and no unversioned library.
+if(THALWEG_CUDSS)
+  find_package(Python3 QUIET COMPONENTS Interpreter)
+  set(wheel nvidia/cu${CUDAToolkit_VERSION_MAJOR})
+  set(places ${CUDSS_ROOT} $ENV{CUDSS_ROOT} ${PROJECT_BINARY_DIR}/cudss/${wheel} ${Python3_SITELIB}/${wheel})
+  find_path(THALWEG_CUDSS_INCLUDE_DIR cudss.h HINTS ${places} PATH_SUFFIXES include libcudss/${CUDAToolkit_VERSION_MAJOR})
+  find_library(THALWEG_CUDSS_LIBRARY libcudss.so.1 HINTS ${places} PATH_SUFFIXES lib libcudss/${CUDAToolkit_VERSION_MAJOR})
+endif()
+if(THALWEG_CUDSS AND THALWEG_CUDSS_INCLUDE_DIR AND THALWEG_CUDSS_LIBRARY)
+  message(STATUS "thalweg: cuDSS is ${THALWEG_CUDSS_LIBRARY}")
+  add_library(thalweg_cudss MODULE linear_solvers/cuda/cudss_solver.cpp)
+  thalweg_target(thalweg_cudss)
+  target_include_directories(thalweg_cudss SYSTEM PRIVATE ${THALWEG_CUDSS_INCLUDE_DIR})
+  # cuDSS needs cuBLAS and NVRTC, and has no path to the toolkit's own.
+  target_link_options(thalweg_cudss PRIVATE LINKER:--no-undefined LINKER:--no-as-needed)
+  target_link_libraries(thalweg_cudss PRIVATE ${THALWEG_CUDSS_LIBRARY} CUDA::cudart CUDA::cublas ${CUDA_nvrtc_LIBRARY})
+  add_dependencies(thalweg_program thalweg_cudss)
+elseif(THALWEG_CUDSS AND NOT THALWEG_CUDSS STREQUAL "AUTO")
+  message(FATAL_ERROR "thalweg cannot find cuDSS 1. Run scripts/install-cudss, or set CUDSS_ROOT.")
+else()
+  message(STATUS "thalweg: no cuDSS")
+endif()

@@ -28,8 +28,9 @@ endfunction()
 
 thalweg_find(amd HEADER amd.h SUFFIXES suitesparse LIBRARY amd PACKAGE libsuitesparse-dev)
 thalweg_find(metis HEADER metis.h LIBRARY metis PACKAGE libmetis-dev)
-# A BLAS without threads of its own comes first: ldl calls it from OpenMP threads.
-thalweg_find(blas LIBRARY openblas-serial/libopenblas.so openblas blas PACKAGE libopenblas-serial-dev)
+# A BLAS without threads of its own comes first: ldl calls it from OpenMP threads. For another library
+# that has both BLAS and LAPACK, set THALWEG_BLAS_LIBRARY.
+thalweg_find(blas LIBRARY openblas-serial/libopenblas.so openblas PACKAGE libopenblas-serial-dev)
 message(STATUS "thalweg: BLAS is ${THALWEG_BLAS_LIBRARY}")
 
 if(THALWEG_MUMPS)

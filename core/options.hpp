@@ -19,6 +19,7 @@ struct Options {
   int threads = 0;
   std::string method = "auto";
   std::string linear_solver = "auto";
+  std::string kkt = "auto";
   std::string device = "auto";
   std::string barrier_rule = "adaptive";
   double mu_init = 0.1;

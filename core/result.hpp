@@ -38,8 +38,22 @@ struct Timings {
 struct Counts {
   int function_evaluations = 0;
   int factorizations = 0;
-  int fallback_factorizations = 0;  ///< those of `factorizations` that needed pivoting
+  int fallback_factorizations = 0;  ///< those of `factorizations` that the first choice of solver could not do
   int triangular_solves = 0;
+};
+
+/// What a back end was asked to do. On the CPU the waits and the transfers cost nothing.
+struct Activity {
+  std::int64_t launches = 0;          ///< of kernels and library routines
+  std::int64_t synchronisations = 0;  ///< waits of the host for the device
+  std::int64_t bytes_transferred = 0;
+  std::int64_t allocations = 0;
+  std::int64_t bytes_allocated = 0;
+
+  Activity since(const Activity& earlier) const {
+    return {launches - earlier.launches, synchronisations - earlier.synchronisations, bytes_transferred - earlier.bytes_transferred,
+            allocations - earlier.allocations, bytes_allocated - earlier.bytes_allocated};
+  }
 };
 
 /// The best point of a solve, in the model's own units. Multipliers satisfy ∇f + Jᵀy + z = 0.
@@ -53,6 +67,9 @@ struct Result {
   std::vector<double> x, y, z;
   Timings seconds;
   Counts counts;
+  std::string device, linear_solver;  ///< as chosen
+  Activity setup;                     ///< up to the first iterate
+  Activity iterating;                 ///< from there to the last
 };
 
 }  // namespace thalweg

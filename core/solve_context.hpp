@@ -13,8 +13,7 @@ struct SolveContext {
   Backend& backend;
   const Options& options;
   const Log& log;
-  Timings& seconds;
-  Counts& counts;
+  Result& result;  ///< collects the timings and the counts
 };
 
 }  // namespace thalweg

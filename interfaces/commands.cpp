@@ -75,6 +75,12 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
        fmt::format("   {} matrices, {} passed to the fallback", counts.factorizations, counts.fallback_factorizations));
   part("linear solves", seconds.linear_solves, fmt::format("   {} solves", counts.triangular_solves));
   part("the rest", seconds.solve - seconds.evaluation - seconds.analysis - seconds.factorization - seconds.linear_solves, "");
+  if (result.device.starts_with("cpu") || result.iterations == 0) return;
+  const auto each = [&](std::int64_t total) { return static_cast<double>(total) / result.iterations; };
+  log.line("");
+  log.line("per iteration {:.0f} launches, {:.0f} waits, {:.0f} bytes to or from the host", each(result.iterating.launches),
+           each(result.iterating.synchronisations), each(result.iterating.bytes_transferred));
+  log.line("device memory {:.1f} MiB", static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }
 
 }  // namespace

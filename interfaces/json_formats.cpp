@@ -16,6 +16,14 @@ using Json = nlohmann::ordered_json;
 /// Infinite and undefined numbers become null.
 std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'; }
 
+Json to_json(const Activity& activity) {
+  return {{"launches", activity.launches},
+          {"synchronisations", activity.synchronisations},
+          {"bytes_transferred", activity.bytes_transferred},
+          {"allocations", activity.allocations},
+          {"bytes_allocated", activity.bytes_allocated}};
+}
+
 int line_at(std::string_view text, std::size_t offset) {
   return 1 + static_cast<int>(std::ranges::count(text.substr(0, offset), '\n'));
 }
@@ -51,6 +59,9 @@ std::string result_to_json(const ProblemData& data, const Result& result, double
                     {"factorizations", result.counts.factorizations},
                     {"fallback_factorizations", result.counts.fallback_factorizations},
                     {"triangular_solves", result.counts.triangular_solves}}},
+                  {"device", result.device},
+                  {"linear_solver", result.linear_solver},
+                  {"activity", {{"setup", to_json(result.setup)}, {"iterating", to_json(result.iterating)}}},
                   {"x", result.x},
                   {"y", result.y},
                   {"z", result.z}});

@@ -3,38 +3,41 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "core/errors.hpp"
+#include "kernels/modules.hpp"
 
 namespace thalweg {
-namespace {
 
-/// Loads a module that lies beside the running program. It stays loaded: its objects' code lives in it.
-void* load_module_symbol(std::string_view file, const char* symbol) {
-  std::error_code ignored;
-  const auto path = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path() / file;
-  if (!std::filesystem::exists(path, ignored)) {
-    throw Error(fmt::format("this build of thalweg has no CUDA support: {} is missing", path.string()));
+std::unique_ptr<Backend> make_cuda_backend(void* stream) {
+  constexpr std::string_view module = "libthalweg_cuda.so";
+  // The module's libraries are large, so they are loaded only where they can work.
+  if (has_module(module) && dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) == nullptr) {
+    throw Error("CUDA cannot run here: no NVIDIA driver is installed");
   }
-  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): glibc keeps the message for each thread.
-  if (address == nullptr) throw Error(fmt::format("cannot load {}: {}", path.string(), dlerror()));
-  return address;
+  const auto make = reinterpret_cast<Backend* (*)(void*)>(module_function(module, "thalweg_make_cuda_backend", "CUDA"));
+  return std::unique_ptr<Backend>(make(stream));
 }
 
-}  // namespace
-
-std::unique_ptr<Backend> make_cuda_backend() {
-  using Factory = Backend* (*)();
-  const auto factory =
-      reinterpret_cast<Factory>(load_module_symbol("libthalweg_cuda.so", "thalweg_make_cuda_backend"));
-  return std::unique_ptr<Backend>(factory());
-}
+#ifndef THALWEG_HAVE_KOKKOS
+std::unique_ptr<Backend> make_kokkos_backend() { throw Error("this build of thalweg has no Kokkos support"); }
+#endif
 
 std::unique_ptr<Backend> make_backend(std::string_view device, int threads) {
-  return device == "cuda" ? make_cuda_backend() : make_cpu_backend(threads);
+  if (device == "cuda") return make_cuda_backend();
+  if (device == "kokkos") return make_kokkos_backend();
+  if (device == "strict") return make_strict_backend();
+  return make_cpu_backend(threads);
+}
+
+BackendChoice choose_backend(std::int64_t variables, int threads, const std::function<std::unique_ptr<Backend>()>& make_gpu) {
+  // The middle of the break-even range published for GPU interior-point solvers. It is not our measurement.
+  constexpr std::int64_t least_for_gpu = 15'000;
+  if (variables < least_for_gpu) return {make_cpu_backend(threads), fmt::format("a GPU gains nothing below {} variables", least_for_gpu)};
+  try {
+    return {make_gpu(), fmt::format("the problem has {} variables or more", least_for_gpu)};
+  } catch (const Error& error) {
+    return {make_cpu_backend(threads), error.what()};
+  }
 }
 
 }  // namespace thalweg

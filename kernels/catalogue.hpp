@@ -26,6 +26,7 @@ using Catalogue = KernelList<
     // row_kernels.hpp
     FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>,
     FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>,
+    FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>,
     FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>,
     FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>,
     FoldBlocks<struct ScaledMagnitudes>, FoldRows<ScaledMagnitudes>,
@@ -35,6 +36,14 @@ using Catalogue = KernelList<
     struct GatherDefined, struct GatherDiagonal, struct LowRankPivots, struct WeighLowRank,
     struct PrimalDiagonal, struct DualDiagonal, struct PrimalScale, struct DualScale, struct ScaleEntries,
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
+    // factor_kernels.hpp
+    struct Scatter, struct SubtractAt, struct FinishThinColumns, struct SolveThinColumns,
+    struct InspectBlockPivots, struct CountPivots, struct Transpose, struct WidenIndices,
+    struct EliminationWeights, struct AddGathered,
+    // front_kernels.hpp
+    struct AssembleFronts, struct UpdateStep, struct FactorizeStep, struct FinishStep, struct UpdateFronts,
+    struct GatherFrontVectors, struct ForwardInStep, struct ForwardUnderStep, struct FetchSolvedRows,
+    struct BackwardUnderStep, struct BackwardInStep,
     // barrier_kernels.hpp
     struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
     struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct PushInside,

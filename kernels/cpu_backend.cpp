@@ -8,6 +8,7 @@
 #include <new>
 
 #include "kernels/backends.hpp"
+#include "kernels/lapack_operations.hpp"
 #include "kernels/launch_table.hpp"
 
 namespace thalweg {
@@ -75,33 +76,41 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
                           .workers = threads}),
         set_(set) {}
 
-  void* allocate(std::size_t bytes) override { return ::operator new(bytes, cache_line); }
   void release(void* memory) noexcept override { ::operator delete(memory, cache_line); }
-  void copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override {
-    std::memcpy(to, from, bytes);
-  }
+
+  std::unique_ptr<DenseOperations> make_dense_operations() override { return make_lapack_operations(); }
 
   template <class Kernel>
   void run_for_each(Index count, const Kernel& kernel) {
     const Chunks chunks(count, grain_of<Kernel>());
-    for_each_chunk(chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
+    for_each_chunk<Kernel>(chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
   }
 
   template <class Kernel>
-  Totals<Kernel> run_reduce(Index count, const Kernel& kernel) {
+  void run_reduce(Index count, const Kernel& kernel, void* result) {
     const Chunks chunks(count, grain_of<Kernel>());
     Totals<Kernel> partial[max_chunks];
-    for_each_chunk(chunks, [&](Index chunk) {
+    for_each_chunk<Kernel>(chunks, [&](Index chunk) {
       partial[chunk] = reduce_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel);
     });
     for (Index chunk = 1; chunk < chunks.count; ++chunk) partial[chunk].fold_into(partial[0].field);
-    return partial[0];
+    partial[0].store(result);
   }
 
  private:
-  template <class Body>
+  void* do_allocate(std::size_t bytes) override { return ::operator new(bytes, cache_line); }
+  void do_copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override { std::memcpy(to, from, bytes); }
+
+  template <class Kernel, class Body>
   void for_each_chunk(const Chunks& chunks, const Body& body) {
-    const auto run = [&](Index chunk) { run_with(set_, [&body, chunk] { body(chunk); }); };
+    const auto run = [&](Index chunk) {
+      // Kernels shaped for a GPU gain nothing from wider instructions, so they are compiled once.
+      if constexpr (requires { Kernel::for_gpu; }) {
+        body(chunk);
+      } else {
+        run_with(set_, [&body, chunk] { body(chunk); });
+      }
+    };
     const int threads = std::min(traits().workers, chunks.count);
     if (threads == 1) {
       for (Index chunk = 0; chunk < chunks.count; ++chunk) run(chunk);

@@ -10,14 +10,18 @@
 // is a reduction: the struct's `folds` says how each field is combined over the indices.
 // Every kernel is listed in catalogue.hpp, and each back end compiles that list.
 
-#ifdef __CUDACC__
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define THALWEG_DEVICE_COMPILER
+#endif
+
+#ifdef THALWEG_DEVICE_COMPILER
 #define THALWEG_KERNEL __host__ __device__ __forceinline__
 #else
 #define THALWEG_KERNEL [[gnu::always_inline]] inline
 #endif
 
 // Tells the vectoriser that the iterations of the next loop do not depend on each other.
-#if defined(__CUDACC__)
+#if defined(THALWEG_DEVICE_COMPILER)
 #define THALWEG_INDEPENDENT
 #elif defined(__clang__)
 #define THALWEG_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
@@ -26,7 +30,7 @@
 #endif
 
 // Keeps the vectoriser out of a loop that is too short to repay its set-up.
-#if defined(__x86_64__) && !defined(__CUDACC__)
+#if defined(__x86_64__) && !defined(THALWEG_DEVICE_COMPILER)
 #define THALWEG_KEEP_SCALAR(value) asm("" : "+x"(value))
 #else
 #define THALWEG_KEEP_SCALAR(value)

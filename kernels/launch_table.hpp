@@ -6,6 +6,7 @@
 #include "kernels/barrier_kernels.hpp"
 #include "kernels/catalogue.hpp"
 #include "kernels/evaluation_kernels.hpp"
+#include "kernels/front_kernels.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/optimality_kernels.hpp"
 #include "kernels/row_kernels.hpp"
@@ -18,7 +19,9 @@ namespace thalweg {
 /// Compiles the catalogue for a back end. Derived supplies two templates:
 ///
 ///     void run_for_each(Index count, const Kernel& kernel);
-///     Totals<Kernel> run_reduce(Index count, const Kernel& kernel);   // count > 0
+///     void run_reduce(Index count, const Kernel& kernel, void* result);
+///
+/// Neither is called for a count of zero.
 template <class Derived>
 class CatalogueBackend : public Backend {
  public:
@@ -30,8 +33,8 @@ class CatalogueBackend : public Backend {
     const Kernel& kernel = *static_cast<const Kernel*>(erased);
     if constexpr (Reduction<Kernel>) {
       static_assert(Totals<Kernel>::size <= max_reduction_fields);
-      const Totals<Kernel> totals = count > 0 ? self.run_reduce(count, kernel) : Totals<Kernel>::identity();
-      std::memcpy(result, totals.field, sizeof(totals));
+      if (count == 0) return Totals<Kernel>::identity().store(result);
+      self.run_reduce(count, kernel, result);
     } else {
       self.run_for_each(count, kernel);
     }

@@ -2,13 +2,16 @@
 
 namespace thalweg {
 
-RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, Index first_row, Index end_row)
-    : backend_(backend), first_row_(first_row), rows_(end_row - first_row), start_(backend, start) {
+RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, std::vector<Index> cuts)
+    : backend_(backend), start_(backend, start), cuts_(std::move(cuts)), block_cuts_(cuts_.size(), 0) {
   std::vector<Index> blocks;
-  for (Index row = first_row; row < end_row; ++row) {
-    if (start[row + 1] - start[row] < long_row_terms) continue;
-    const Index first_block = (start[row] + terms_per_block - 1) / terms_per_block;
-    for (Index block = first_block; block < start[row + 1] / terms_per_block; ++block) blocks.push_back(block);
+  for (std::size_t part = 0; part + 1 < cuts_.size(); ++part) {
+    for (Index row = cuts_[part]; row < cuts_[part + 1]; ++row) {
+      if (start[row + 1] - start[row] < long_row_terms) continue;
+      const Index first_block = (start[row] + terms_per_block - 1) / terms_per_block;
+      for (Index block = first_block; block < start[row + 1] / terms_per_block; ++block) blocks.push_back(block);
+    }
+    block_cuts_[part + 1] = size_of(blocks);
   }
   if (blocks.empty()) return;
   blocks_ = Array<Index>(backend, blocks);

@@ -28,6 +28,18 @@ struct BilinearTerms {
   THALWEG_KERNEL double operator()(Index p) const { return coefficient[p] * in[first[p]] * in[second[p]]; }
 };
 
+/// values[first[p]] · values[second[p]] · weights[third[p]]
+struct WeightedProducts {
+  static constexpr Fold fold = Fold::sum;
+  const double* values;
+  const Index* first;
+  const Index* second;
+  const double* weights;
+  const Index* third;
+
+  THALWEG_KERNEL double operator()(Index p) const { return values[first[p]] * values[second[p]] * weights[third[p]]; }
+};
+
 /// values[origin[p]] · in[index[p]], for a matrix whose values are stored in another order
 struct ReorderedTerms {
   static constexpr Fold fold = Fold::sum;

@@ -5,32 +5,50 @@
 
 namespace thalweg {
 
-/// Products with a sparse matrix and with its transpose. The values are the caller's, in the order of the
-/// sparsity, which must outlive this.
-class SparseOperator {
+/// Products with a sparse matrix, by the platform's library if it has one. The values are the caller's, in the
+/// order of the sparsity, which must outlive this.
+class SparseRows {
  public:
-  SparseOperator(Backend& backend, const Sparsity& sparsity, Index columns)
-      : transposed_(transpose(sparsity, columns)),
-        rows_(backend, sparsity.start),
-        columns_(backend, transposed_.sparsity.start),
-        column_of_(backend, sparsity.column),
-        row_of_(backend, transposed_.sparsity.column),
-        origin_(backend, transposed_.origin) {}
+  SparseRows(Backend& backend, const Sparsity& sparsity, Index columns)
+      : rows_(backend, sparsity.start),
+        columns_(backend, sparsity.column),
+        library_(sparsity.entries() > 0
+                     ? backend.make_sparse_product({sparsity.rows(), columns, sparsity.entries(), rows_.start(), columns_.data()})
+                     : nullptr) {}
 
   void multiply(const double* values, const double* in, double* out) {
-    rows_.fold(LinearTerms{values, column_of_.data(), in}, out);
-  }
-
-  void multiply_transposed(const double* values, const double* in, double* out) {
-    columns_.fold(ReorderedTerms{values, origin_.data(), row_of_.data(), in}, out);
+    if (library_) return library_->multiply(values, in, out);
+    rows_.fold(LinearTerms{values, columns_.data(), in}, out);
   }
 
   void largest_in_rows(const double* values, double* out) { rows_.fold(Magnitudes{values}, out); }
 
+  const Index* columns() const { return columns_.data(); }
+
+ private:
+  RowFolder rows_;
+  Mirror<Index> columns_;
+  std::unique_ptr<SparseProduct> library_;
+};
+
+/// Adds products with the transpose. They gather too, where a library would scatter with atomics.
+class SparseOperator : public SparseRows {
+ public:
+  SparseOperator(Backend& backend, const Sparsity& sparsity, Index columns)
+      : SparseRows(backend, sparsity, columns),
+        transposed_(transpose(sparsity, columns)),
+        by_column_(backend, transposed_.sparsity.start),
+        row_of_(backend, transposed_.sparsity.column),
+        origin_(backend, transposed_.origin) {}
+
+  void multiply_transposed(const double* values, const double* in, double* out) {
+    by_column_.fold(ReorderedTerms{values, origin_.data(), row_of_.data(), in}, out);
+  }
+
  private:
   TransposedSparsity transposed_;
-  RowFolder rows_, columns_;
-  Mirror<Index> column_of_, row_of_, origin_;
+  RowFolder by_column_;
+  Mirror<Index> row_of_, origin_;
 };
 
 }  // namespace thalweg

@@ -27,6 +27,8 @@ struct TotalsOf<Folds<folds...>> {
     return totals;
   }
 
+  void store(void* result) const { std::memcpy(result, field, sizeof(field)); }
+
   /// Combines this into totals[0], totals[stride], ...
   THALWEG_KERNEL void fold_into(double* totals, std::size_t stride = 1) const {
     std::size_t k = 0;

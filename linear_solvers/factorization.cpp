@@ -6,6 +6,8 @@
 
 #include "core/errors.hpp"
 #include "kernels/backend.hpp"
+#include "linear_solvers/cudss.hpp"
+#include "linear_solvers/device/device_ldl.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "linear_solvers/mumps.hpp"
 
@@ -51,9 +53,19 @@ class StagedOnHost final : public Factorization {
 
 }  // namespace
 
-bool has_factorization(std::string_view name) { return name == "ldl" || (name == "mumps" && have_mumps); }
+bool has_factorization(std::string_view name) {
+  if (name == "cudss") return has_cudss();
+  return name == "mumps" ? have_mumps : name == "ldl" || name == "cusolver";
+}
+
+std::string_view default_factorization(const Backend& backend) {
+  if (backend.traits().shares_host_memory) return "ldl";
+  return backend.traits().cuda && has_cudss() ? "cudss" : "cusolver";
+}
 
 std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings) {
+  if (name == "cusolver") return make_device_ldl(backend, settings);
+  if (name == "cudss") return make_csr_factorization(backend, make_cudss_solver(backend));
   std::unique_ptr<Factorization> host;
   if (name == "ldl") host = make_ldl(settings);
   if constexpr (have_mumps) {

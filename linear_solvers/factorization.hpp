@@ -20,6 +20,8 @@ enum class PivotKind : std::uint8_t {
   equality,  ///< negative, but with no diagonal entry until a neighbour is eliminated
 };
 
+inline double expected_sign(PivotKind kind) { return kind == PivotKind::positive ? 1 : -1; }
+
 struct FactorizationSettings {
   int threads = 1;
   /// How many matrices are likely to share the analysis, which says how much effort it deserves.
@@ -55,6 +57,9 @@ class Factorization {
 };
 
 bool has_factorization(std::string_view name);
+
+/// The fastest one that works in the back end's own memory.
+std::string_view default_factorization(const Backend& backend);
 
 /// Throws an Error if this build has no factorization of that name.
 std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings);

@@ -1,6 +1,7 @@
 #include "linear_solvers/inertia_correction.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstdio>
 
 #include "core/tune.hpp"
@@ -8,73 +9,89 @@
 namespace thalweg {
 namespace {
 
-// The schedule for δw is that of Wächter and Biegler (2006), Algorithm IC.
-constexpr double first_primal = 1e-4;
-constexpr double least_primal = 1e-20;
-constexpr double largest_primal = 1e30;
+/// Relative primal and dual shifts. Dependent constraints need only the first. With the last, whose product
+/// exceeds the rounding unit, a convex problem can be factorized in any order (Gill, Saunders and Shinnerl, 1996).
+constexpr std::array<std::pair<double, double>, 4> ladder{{{0, 0}, {0, 1e-12}, {1e-10, 1e-10}, {1e-7, 1e-7}}};
 
 }  // namespace
 
-void InertiaCorrection::choose_factorization() {
-  if (pivoting_left_ > 0 && --pivoting_left_ == 0) system_.solver().return_to_fast();
-}
-
-/// Each failure of the fixed order doubles the wait before it is tried again.
-bool InertiaCorrection::escalate() {
-  if (!system_.solver().escalate()) return false;
-  pivoting_left_ = pivoting_spell_;
-  pivoting_spell_ = std::min(2 * pivoting_spell_, 8);
-  return true;
-}
-
+/// The schedule of Wächter and Biegler (2006), Algorithm IC.
 bool InertiaCorrection::raise_primal() {
   double& shift = applied_.primal;
   if (shift == 0) {
-    shift = last_primal_ == 0 ? first_primal : std::max(least_primal, last_primal_ / TUNE(dwdec, 3));
+    shift = last_primal_ == 0 ? 1e-4 : std::max(1e-20, last_primal_ / TUNE(dwdec, 3));
   } else {
     shift *= last_primal_ == 0 || shift > 1e5 * last_primal_ ? 100 : TUNE(dwinc, 8);
   }
-  return shift <= largest_primal;
+  return shift <= 1e30;
 }
 
-bool InertiaCorrection::factorize_and_solve(const Request& request, const double* r, const double* rc, double* dv,
-                                            double* dy) {
-  choose_factorization();
-  applied_ = request.least;
-  // In a nonconvex region the plain system mostly fails, so it is tried only now and then.
-  const int period = TUNE(skip, 1);
-  if (primal_streak_ >= 3 && primal_streak_ % period != 0) applied_.primal = std::max(applied_.primal, last_primal_ / TUNE(dwdec, 3));
-  if (singular_streak_ < 2 || singular_streak_ % 8 == 0) rung_ = 0;
-  const Regularization first = applied_;
-  system_.set_matrix(request.derivatives, request.barrier, applied_);
+/// Raises δw until the curvature is positive. Returns whether an accurate solution follows.
+bool InertiaCorrection::attempt(const Request& request) {
+  std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
+  KktSystem::Curvature curvature = system_.factorize(applied_);
+  while (curvature == KktSystem::Curvature::negative && raise_primal()) curvature = system_.factorize(applied_);
+  double error = infinity;
+  if (curvature == KktSystem::Curvature::positive) error = system_.solve(request.r, request.rc, request.dv, request.dy);
+  if (TUNE(debug, 0)) printf("   dw %.1e dc %.1e rung %d curv %d zero %d pert %d err %.1e growth %.1e piv %d\n", applied_.primal, applied_.dual, (int)rung_, (int)curvature, system_.solver().inertia().zero, system_.solver().inertia().perturbed, error, system_.solver().growth(), system_.solver().escalated());
+  return error <= TUNE(usable, 1e-6);
+}
 
-  const std::pair<double,double> ladder[] = {{0, 0}, {TUNE(l1p, 0), TUNE(l1d, 1e-12)}, {TUNE(l2p, 1e-10), TUNE(l2d, 1e-10)}, {TUNE(l3p, 1e-7), TUNE(l3d, 1e-7)}};
-  for (;;) {
-    std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
-    const KktSystem::Curvature curvature = system_.factorize(applied_);
-    double error = -1;
-    if (curvature == KktSystem::Curvature::positive) error = system_.solve(r, rc, dv, dy, request.accuracy);
-    if (TUNE(debug, 0)) printf("   dw %.1e dc %.1e curv %d zero %d pert %d err %.1e piv %d\n", applied_.primal, applied_.relative_dual, (int)curvature, system_.solver().inertia().zero, system_.solver().inertia().perturbed, error, system_.solver().escalated());
-    if (curvature == KktSystem::Curvature::negative) {
-      if (!raise_primal()) return false;
-      continue;
+bool InertiaCorrection::climb_ladder(const Request& request) {
+  while (!attempt(request)) {
+    if (rung_ + 1 == ladder.size()) return false;
+    rung_ += rung_ == 0 && system_.constraints() == 0 ? 2 : 1;
+    applied_.primal = request.least.primal;  // the inertia of a singular matrix was no guide to δw
+  }
+  return true;
+}
+
+/// Whether the shifts account for a noticeable share of the right-hand side.
+bool InertiaCorrection::distorted() const { return applied_.relative_dual * system_.solver().growth() > TUNE(distort, 0.01); }
+
+/// Returns false, having returned to the fast factorization, unless pivoting solves the system undistorted.
+bool InertiaCorrection::try_fallback(const Request& request) {
+  applied_ = request.least;
+  rung_ = 0;
+  bool solved = attempt(request);
+  if (!solved) {
+    rung_ = 1;
+    solved = attempt(request) && !distorted();
+  }
+  if (solved) return true;
+  system_.solver().return_to_fast();
+  stay_ = 0;
+  rest_ = rest_spell_ *= 2;
+  return false;
+}
+
+bool InertiaCorrection::factorize_and_solve(const Request& request) {
+  constexpr int longest_stay = 8, plain_retry_period = 8;
+  RefinedSolver& solver = system_.solver();
+  system_.set_matrix(request.derivatives, request.barrier, request.least);
+  rest_ = std::max(0, rest_ - 1);
+  if (solver.escalated() && --stay_ <= 0) solver.return_to_fast();
+
+  bool solved = solver.escalated() && try_fallback(request);
+  if (!solved) {
+    applied_ = request.least;
+    if (singular_streak_ < 2 || singular_streak_ % plain_retry_period == 0) rung_ = 0;
+    solved = climb_ladder(request);
+    if ((!solved || (distorted() && rest_ == 0 && !system_.overdetermined())) && solver.escalate()) {
+      const std::size_t rung = rung_;
+      stay_ = stay_spell_;
+      stay_spell_ = std::min(2 * stay_spell_, longest_stay);
+      solved = try_fallback(request);
+      if (!solved) {
+        applied_ = request.least;
+        rung_ = rung;
+      }
     }
-    if (curvature == KktSystem::Curvature::positive && error <= TUNE(usable, 1e-6)) break;
-    // Dependent constraints are the commonest cause, then a singular Hessian, then the pivot order.
-    if (rung_ < TUNE(rungs, 3)) {
-      rung_ += rung_ == 0 && system_.constraints() == 0 ? 2 : 1;
-    } else if (escalate()) {
-      applied_ = first;
-      rung_ = 0;
-    } else if (rung_ < 3) {
-      ++rung_;
-    } else if (!raise_primal()) {
-      return false;
+    while (!solved && !(solved = attempt(request))) {
+      if (!raise_primal()) return false;
     }
   }
-  const bool shifted = applied_.primal > request.least.primal;
-  if (shifted) last_primal_ = applied_.primal;
-  primal_streak_ = shifted ? primal_streak_ + 1 : 0;
+  if (applied_.primal > request.least.primal) last_primal_ = applied_.primal;
   singular_streak_ = rung_ > 0 ? singular_streak_ + 1 : 0;
   return true;
 }

@@ -6,6 +6,9 @@ namespace thalweg {
 
 /// Finds a regularization under which the Newton step descends and can be computed accurately. It tries the
 /// plain system first, and remembers what earlier iterations needed.
+///
+/// Negative curvature raises δw. A matrix that is singular, or too nearly so for a fixed pivot order, gets a
+/// ladder of tiny relative shifts. Where those fail or change the step, the fallback factorization has a try.
 class InertiaCorrection {
  public:
   explicit InertiaCorrection(KktSystem& system) : system_(system) {}
@@ -14,29 +17,35 @@ class InertiaCorrection {
     const DerivativeValues& derivatives;
     const double* barrier;
     Regularization least;
-    double accuracy;
+    /// The arguments of KktSystem::solve.
+    const double* r;
+    const double* rc;
+    double* dv;
+    double* dy;
   };
 
-  /// Factorizes, and solves as KktSystem::solve does. Returns false if no regularization gives a solution.
-  bool factorize_and_solve(const Request& request, const double* r, const double* rc, double* dv, double* dy);
+  /// Returns false if no regularization gives a solution.
+  bool factorize_and_solve(const Request& request);
 
   Regularization applied() const { return applied_; }
   /// Whether the matrix needed help against singularity, so that the equations may not hold.
   bool was_singular() const { return rung_ > 0 || system_.solver().inertia().zero > 0; }
 
  private:
-  void choose_factorization();
-  bool escalate();
+  bool attempt(const Request& request);
+  bool climb_ladder(const Request& request);
+  bool try_fallback(const Request& request);
+  bool distorted() const;
   bool raise_primal();
 
   KktSystem& system_;
   Regularization applied_;
   double last_primal_ = 0;  ///< the latest δw that was not zero
-  int primal_streak_ = 0;   ///< consecutive systems that needed δw
-  std::size_t rung_ = 0;  ///< of the relative shifts
+  std::size_t rung_ = 0;
   int singular_streak_ = 0;
-  int pivoting_left_ = 0;  ///< systems until the fixed order is tried again
-  int pivoting_spell_ = 1;
+  // After a success the fallback stays for a spell, and after a failure it rests for one. Both double.
+  int stay_ = 0, stay_spell_ = 1;
+  int rest_ = 0, rest_spell_ = 4;
 };
 
 }  // namespace thalweg

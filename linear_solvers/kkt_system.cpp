@@ -1,9 +1,10 @@
 #include "linear_solvers/kkt_system.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "core/errors.hpp"
-#include "core/stopwatch.hpp"
+#include "kernels/timed_range.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
 
@@ -33,7 +34,7 @@ struct KktSystem::Assembly {
 
 KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
                                              const std::vector<bool>& fixed) {
-  const ScopedTimer timer(context.seconds.analysis);
+  const TimedRange range(context.backend, "analysis", context.result.seconds.analysis);
   const Index n = structure.hessian.rows();
   const Index m = structure.jacobian.rows();
   const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
@@ -92,9 +93,9 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
+      overdetermined_(std::ranges::count(assembly.kinds, PivotKind::equality) > std::count(assembly.movable.begin(), assembly.movable.begin() + n_, 1.0)),
       solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
-      primal_rows_(backend_, solver_.sparsity().start, 0, n_),
-      dual_rows_(backend_, solver_.sparsity().start, n_, n_ + m_ + low_rank_),
+      rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
       sources_(backend_, assembly.sources),
       entry_rows_(backend_, solver_.sparsity().entry_rows()),
       diagonal_sources_(backend_, assembly.diagonal_sources),
@@ -132,9 +133,9 @@ void KktSystem::set_matrix(const DerivativeValues& derivatives, const double* ba
     backend_.for_each(entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_});
   }
   form_diagonal(expected);
-  primal_rows_.fold(Magnitudes{values}, scale);
+  rows_.fold(Magnitudes{values}, scale, 0);
   backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
-  dual_rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale + n_);
+  rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 1);
   backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
   backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
 }
@@ -152,10 +153,10 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   return inertia.negative + inertia.zero < negative_eigenvalues_ ? Curvature::singular : Curvature::positive;
 }
 
-double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target) {
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy) {
   backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
   backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
-  const double error = solver_.solve(rhs_.data(), solution_.data(), target);
+  const double error = solver_.solve(rhs_.data(), solution_.data());
   backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
   backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_, slack_inverse_.data()});
   return error;

@@ -63,10 +63,12 @@ class KktSystem {
 
   Curvature factorize(Regularization regularization);
 
-  /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error, aiming at `target`.
-  double solve(const double* r, const double* rc, double* dv, double* dy, double target);
+  /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error.
+  double solve(const double* r, const double* rc, double* dv, double* dy);
 
   Index constraints() const { return m_; }
+  /// There are more equalities than variables that can move, so the matrix needs δc.
+  bool overdetermined() const { return overdetermined_; }
   RefinedSolver& solver() { return solver_; }
 
  private:
@@ -79,8 +81,9 @@ class KktSystem {
 
   Backend& backend_;
   Index n_, m_, low_rank_;
+  bool overdetermined_;
   RefinedSolver solver_;
-  RowFolder primal_rows_, dual_rows_;
+  RowFolder rows_;  ///< in two parts: primal, and the rest
   Array<Index> sources_, entry_rows_, diagonal_sources_;
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;

@@ -3,15 +3,17 @@
 #include <algorithm>
 #include <array>
 
-#include "core/stopwatch.hpp"
 #include "core/tune.hpp"
+#include "kernels/timed_range.hpp"
 #include "kernels/backends.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "linear_solvers/condensed.hpp"
 
 namespace thalweg {
 namespace {
 
+const double target = TUNE(accuracy, 1e-10);
 constexpr int max_refinement_steps = 6;
 constexpr int max_krylov_steps = 10;
 
@@ -23,58 +25,73 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       sparsity_(std::move(off_diagonal)),
       kinds_(std::move(kinds)),
       size_(sparsity_.rows()),
-      rows_(context.backend, sparsity_.start),
-      columns_(context.backend, sparsity_.column),
+      rows_(context.backend, sparsity_, size_),
       off_diagonal_(context.backend, sparsity_.column.size()),
       diagonal_(context.backend, size_),
       residual_(context.backend, size_),
       candidate_(context.backend, size_),
       directions_(context.backend, std::size_t{max_krylov_steps} * size_),
       images_(context.backend, std::size_t{max_krylov_steps} * size_),
-      fast_(analysed(context.options.linear_solver == "auto" ? "ldl" : context.options.linear_solver.c_str())),
-      active_(fast_.get()) {}
+      fast_(analyse_first_choice()),
+      active_(fast_.get()) {
+  context.result.linear_solver = fast_->description();
+  context.log.line("linear solver {}", context.result.linear_solver);
+}
 
-std::unique_ptr<Factorization> RefinedSolver::analysed(std::string_view name) {
-  const ScopedTimer timer(context_.seconds.analysis);
-  auto factorization = make_factorization(name, context_.backend, settings_);
+std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
+  const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+  Backend& backend = context_.backend;
+  const Options& options = context_.options;
+  const std::string_view name = options.linear_solver == "auto" ? default_factorization(backend) : options.linear_solver;
+  auto factorization = make_factorization(name, backend, settings_);
+  const bool on_gpu = !backend.traits().shares_host_memory && (name == "cusolver" || name == "cudss");
+  if (options.kkt == "condensed" || (options.kkt == "auto" && on_gpu && condensing_pays(sparsity_, kinds_))) {
+    factorization = make_condensed(backend, std::move(factorization));
+  }
   factorization->analyse(sparsity_, kinds_);
   return factorization;
 }
 
 bool RefinedSolver::escalate() {
-  if (escalated() || context_.options.linear_solver != "auto" || !has_factorization("mumps")) return false;
-  if (!pivoting_) {
-    pivoting_ = analysed("mumps");
-    context_.log.line("A fixed pivot order is not accurate enough here: {} takes the steps marked p.",
-                      pivoting_->description());
+  const std::string_view name = has_factorization("mumps") ? "mumps" : "ldl";
+  // Asking for a CPU factorization by name rules out any other.
+  const std::string& asked = context_.options.linear_solver;
+  const std::string_view first = asked == "auto" ? default_factorization(context_.backend) : asked;
+  if (escalated() || asked == "ldl" || first == name) return false;
+  if (!fallback_) {
+    const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+    fallback_ = make_factorization(name, context_.backend, settings_);
+    fallback_->analyse(sparsity_, kinds_);
+    context_.log.line("Refinement failed with {}. The steps marked p are factorized on the CPU by {}.", first, name);
   }
-  active_ = pivoting_.get();
+  active_ = fallback_.get();
   return true;
 }
 
 bool RefinedSolver::factorize() {
-  const ScopedTimer timer(context_.seconds.factorization);
-  ++context_.counts.factorizations;
-  if (escalated()) ++context_.counts.fallback_factorizations;
+  const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
+  ++context_.result.counts.factorizations;
+  if (escalated()) ++context_.result.counts.fallback_factorizations;
   return active_->factorize(off_diagonal_.data(), diagonal_.data());
 }
 
 void RefinedSolver::apply_inverse(const double* rhs, double* solution) {
-  ++context_.counts.triangular_solves;
+  ++context_.result.counts.triangular_solves;
   active_->solve(rhs, solution);
 }
 
 /// The backward error, except that a huge solution, the mark of a singular matrix, excuses no residual.
 double RefinedSolver::update_residual(const double* rhs, const double* solution) {
-  rows_.fold(LinearTerms{off_diagonal_.data(), columns_.data(), solution}, residual_.data());
+  rows_.multiply(off_diagonal_.data(), solution, residual_.data());
   const auto norms = context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
   if (!std::isfinite(norms.residual_sum)) return infinity;
+  growth_ = norms.solution / norms.rhs;
   if (norms.residual_sum == 0) return 0;
   return norms.residual / (norms.rhs + std::min(norms.solution, TUNE(solcap, 1e6) * norms.rhs));
 }
 
-double RefinedSolver::solve(const double* rhs, double* solution, double target) {
-  const ScopedTimer timer(context_.seconds.linear_solves);
+double RefinedSolver::solve(const double* rhs, double* solution) {
+  const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
   Backend& backend = context_.backend;
   apply_inverse(rhs, solution);
   double error = update_residual(rhs, solution);
@@ -91,12 +108,12 @@ double RefinedSolver::solve(const double* rhs, double* solution, double target) 
     error = refined;
     if (slow) break;
   }
-  return error > target && error < infinity ? krylov_steps(rhs, solution, error, target) : error;
+  return error > target && error < infinity ? krylov_steps(rhs, solution, error) : error;
 }
 
 /// Generalised conjugate residuals: each preconditioned residual is made orthogonal, after multiplication by
 /// the matrix, to those before it. That removes the few directions in which the factors are poor.
-double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error, double target) {
+double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error) {
   Backend& backend = context_.backend;
   const auto dot = [&](const double* a, const double* b) { return backend.reduce(size_, Dot{a, b}).value; };
   const auto add = [&](double* to, double factor, const double* from) {
@@ -110,7 +127,7 @@ double RefinedSolver::krylov_steps(const double* rhs, double* solution, double e
   int last_gain = -1;
   for (int k = 0; k < max_krylov_steps && error > target && k - last_gain <= TUNE(patience, 3); ++k) {
     apply_inverse(residual_.data(), direction(k));
-    rows_.fold(LinearTerms{off_diagonal_.data(), columns_.data(), direction(k)}, image(k));
+    rows_.multiply(off_diagonal_.data(), direction(k), image(k));
     backend.for_each(size_, AddProduct{image(k), diagonal_.data(), direction(k)});
     for (int j = 0; j < k; ++j) {
       const double overlap = dot(image(k), image(j)) / squared_length[j];

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/solve_context.hpp"
-#include "kernels/row_folder.hpp"
+#include "kernels/sparse_operator.hpp"
 #include "linear_solvers/factorization.hpp"
 
 namespace thalweg {
@@ -17,39 +17,40 @@ class RefinedSolver {
   RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds, int expected_factorizations);
 
   const Sparsity& sparsity() const { return sparsity_; }
-  const Index* columns() const { return columns_.data(); }
+  const Index* columns() const { return rows_.columns(); }
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
-  std::string description() const { return fast_->description(); }
 
   bool factorize();
   Inertia inertia() const { return active_->inertia(); }
 
-  /// Returns the backward error, which is below `target` unless refinement stalled.
-  double solve(const double* rhs, double* solution, double target);
+  /// Returns the backward error, which is below 1e-10 unless refinement stalled.
+  double solve(const double* rhs, double* solution);
+  /// ‖solution‖ / ‖rhs‖ in the last solve.
+  double growth() const { return growth_; }
 
-  /// Makes later factorizations pivot. Returns false if they already do, or cannot.
+  /// Hands later matrices to the fallback on the CPU. Returns false if it has them already, or there is none.
   bool escalate();
   void return_to_fast() { active_ = fast_.get(); }
   bool escalated() const { return active_ != fast_.get(); }
 
  private:
-  std::unique_ptr<Factorization> analysed(std::string_view name);
+  std::unique_ptr<Factorization> analyse_first_choice();
   void apply_inverse(const double* rhs, double* solution);
   double update_residual(const double* rhs, const double* solution);
-  double krylov_steps(const double* rhs, double* solution, double error, double target);
+  double krylov_steps(const double* rhs, double* solution, double error);
 
   SolveContext context_;
   FactorizationSettings settings_;
   Sparsity sparsity_;
   std::vector<PivotKind> kinds_;
   Index size_;
-  RowFolder rows_;
-  Mirror<Index> columns_;
+  SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
   Vector directions_, images_;  ///< of the Krylov steps
-  std::unique_ptr<Factorization> fast_, pivoting_;
+  double growth_ = 0;
+  std::unique_ptr<Factorization> fast_, fallback_;
   Factorization* active_;
 };
 

@@ -8,9 +8,12 @@
 
 #include "kernels/array.hpp"
 #include "kernels/backends.hpp"
+#include "kernels/pivot_rule.hpp"
+#include "linear_solvers/condensed.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/host_csr_solver.hpp"
 
 extern "C" void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* eigenvalues,
                        double* work, const int* work_size, int* info);
@@ -128,9 +131,19 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
     std::string why_not;
     backend_ = try_backend(GetParam().backend, why_not);
     if (!backend_) GTEST_SKIP() << why_not;
-    why_not = error_of([&] { factorization_ = make_factorization(GetParam().factorization, *backend_, {backend_->traits().workers}); });
-    if (!factorization_) GTEST_SKIP() << why_not;
+    const std::string& name = GetParam().factorization;
+    if (name == "csr") {
+      factorization_ = make_csr_factorization(*backend_, std::make_unique<HostCsrSolver>());
+    } else if (has_factorization(name) || name == "condensed") {
+      factorization_ = make_factorization(name == "condensed" ? "cusolver" : name, *backend_, {backend_->traits().workers});
+      if (name == "condensed") factorization_ = make_condensed(*backend_, std::move(factorization_));
+    } else {
+      GTEST_SKIP() << "built without " << name;
+    }
   }
+
+  /// These shift their pivots, so a zero eigenvalue has the sign expected of its row.
+  static bool shifts_pivots() { return GetParam().factorization == "cudss" || GetParam().factorization == "csr"; }
 
   void analyse(const TestMatrix& matrix) {
     sparsity_ = matrix.sparsity();
@@ -184,7 +197,8 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
 
 INSTANTIATE_TEST_SUITE_P(All, FactorizationContract,
                          ::testing::Values(Variant{"ldl", "baseline"}, Variant{"ldl", "threads"}, Variant{"mumps", "baseline"},
-                                           Variant{"ldl", "cuda"}),
+                                           Variant{"ldl", "strict"}, Variant{"cusolver", "strict"}, Variant{"cusolver", "threads"}, Variant{"cusolver", "kokkos"},
+ Variant{"condensed", "strict"}, Variant{"csr", "baseline"}, Variant{"ldl", "cuda"}, Variant{"cusolver", "cuda"}, Variant{"condensed", "cuda"}, Variant{"cudss", "cuda"}),
                          [](const auto& test) { return test.param.factorization + "_on_" + test.param.backend; });
 
 TEST_P(FactorizationContract, EmptyMatrix) {
@@ -218,6 +232,17 @@ TEST_P(FactorizationContract, IndefiniteKktMatricesFromThinToDense) {
 
 TEST_P(FactorizationContract, WideFronts) { check(mesh(9, 4.9)); }
 
+// Two dense blocks that meet in a third, each wide enough for a dense library.
+TEST_P(FactorizationContract, VeryWideFronts) {
+  constexpr Index block = 140;
+  TestMatrix matrix(3 * block);
+  const Values values = random_vector(static_cast<std::size_t>(matrix.size()) * matrix.size(), 10);
+  for (Index i = 0; i < matrix.size(); ++i) {
+    for (Index j = i / block == 1 ? block : 0; j <= i; ++j) matrix.set(i, j, values[i * matrix.size() + j]);
+  }
+  check(matrix);
+}
+
 TEST_P(FactorizationContract, DenseRow) {
   TestMatrix matrix = random_kkt(400, 1, 1, 0, 11);
   for (Index j = 0; j < 400; ++j) matrix.set(400, j, 0.1);
@@ -240,8 +265,11 @@ TEST_P(FactorizationContract, SingularMatrixWithAConsistentSystem) {
   }
   analyse(matrix);
   ASSERT_TRUE(factorize(matrix));
-  EXPECT_EQ(inertia(), (std::array{3, 1, 2}));
-  EXPECT_EQ(inertia(), matrix.inertia());
+  std::array expected = matrix.inertia();
+  EXPECT_EQ(expected, (std::array{3, 1, 2}));
+  if (shifts_pivots()) expected = {4, 2, 0};
+  if (GetParam().factorization == "condensed") expected = {3, 2, 1};  // it shifts the constraints alone
+  EXPECT_EQ(inertia(), expected);
   const Values x = random_vector(6, 8);
   EXPECT_THAT(matrix.times(recover(matrix, x)), near(matrix.times(x), 1e-10));
 }
@@ -271,6 +299,16 @@ TEST_P(FactorizationContract, ANaNFailsAndLeavesNoTrace) {
   expect_inertia_and_solution(mesh(5, 7));
 }
 
+TEST(CsrFactorization, InertiaIsDistrustedWhenAPivotWasReplaced) {
+  const auto backend = make_cpu_backend(1);
+  const auto factorization = make_csr_factorization(*backend, std::make_unique<HostCsrSolver>());
+  const Sparsity none = Sparsity::empty(1);
+  const std::vector kinds{PivotKind::positive};
+  factorization->analyse(none, kinds);
+  EXPECT_TRUE(factorization->factorize(nullptr, Values{-1}.data()));
+  EXPECT_FALSE(factorization->factorize(nullptr, Values{-safe_pivot}.data()));
+}
+
 Values ldl_solution(const TestMatrix& matrix, int threads, InstructionSet set) {
   const Sparsity sparsity = matrix.sparsity();
   const auto ldl = make_ldl({threads}, set);
@@ -291,14 +329,14 @@ TEST(Ldl, ThreadsChangeNoBitAndInstructionSetsAgree) {
 
 TEST(Ldl, DissectionIsChosenOnlyWhereItPays) {
   const TestMatrix cube = mesh(22, 7);
-  EXPECT_EQ(choose_ordering(cube.sparsity(), cube.kinds, 30).ordering, "METIS");
-  EXPECT_EQ(choose_ordering(cube.sparsity(), cube.kinds, 1).ordering, "AMD");
+  EXPECT_EQ(choose_ordering(cube.sparsity(), cube.kinds, {30}).ordering, "METIS");
+  EXPECT_EQ(choose_ordering(cube.sparsity(), cube.kinds, {1}).ordering, "AMD");
 }
 
 TEST(Ldl, ColumnCountsMatchElimination) {
   const TestMatrix matrix = random_kkt(60, 25, 2, 0, 15);
   const Sparsity graph = matrix.sparsity();
-  const EliminationTree tree = choose_ordering(graph, matrix.kinds, 1);
+  const EliminationTree tree = choose_ordering(graph, matrix.kinds, {1});
   const std::vector<Index> position = inverse_permutation(tree.order);
   std::vector<std::set<Index>> below(matrix.size());
   for (Index j = 0; j < matrix.size(); ++j) {

@@ -3,7 +3,6 @@
 #include <thread>
 
 #include "linear_solvers/factorization.hpp"
-#include "problems/read_model.hpp"
 #include "tests/support/fixtures.hpp"
 #include "tests/support/formula_model.hpp"
 
@@ -19,8 +18,6 @@ PatternModel hs71(const std::string& objective_factor = "1", const std::string& 
                        {{constraint_factor + "*(X1*X2*X3*X4 - 25)", 0, infinity}, {constraint_factor + "*(X1**2+X2**2+X3**2+X4**2 - 40)"}});
 }
 const Values hs71_solution{1, 4.7429996, 3.8211500, 1.3794083};
-
-PatternProblem pendulum(const std::string& steps) { return PatternProblem(read_model(source_file("examples/pendulum.sif"), {{"N", steps}})); }
 
 /// Solves, and holds any claim of optimality to an independent computation of the solved test.
 Result solve_optimal(const PatternModel& model, const Options& options = {}) {

@@ -4,12 +4,8 @@
 
 #include <algorithm>
 
+#include "kernels/blas.hpp"
 #include "kernels/kernel.hpp"
-
-// NOLINTNEXTLINE(readability-identifier-naming): the BLAS routine
-extern "C" void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, const int* n, const int* k,
-                       const double* alpha, const double* a, const int* lda, const double* b, const int* ldb,
-                       const double* beta, double* c, const int* ldc);
 
 namespace thalweg {
 namespace {

@@ -9,6 +9,9 @@ namespace thalweg {
 
 inline constexpr Index no_parent = -1;
 
+/// Up to this many entries, a column is faster in scalar code than as part of a dense front.
+inline constexpr Index longest_thin_column = 12;
+
 /// The shape of L for one pivot order. Columns are numbered in a postorder of the tree.
 struct EliminationTree {
   std::string_view ordering;  ///< the method that gave the order

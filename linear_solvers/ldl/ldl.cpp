@@ -41,7 +41,7 @@ class Ldl final : public Factorization {
   }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
-    const EliminationTree tree = choose_ordering(off_diagonal, kinds, expected_factorizations_);
+    const EliminationTree tree = choose_ordering(off_diagonal, kinds, {expected_factorizations_});
     ordering_ = tree.ordering;
     entries_ = tree.entries;
     operations_ = tree.operations;

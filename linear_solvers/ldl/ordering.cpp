@@ -109,31 +109,49 @@ std::vector<Index> postpone_equalities(const Sparsity& graph, std::span<const Pi
   return result;
 }
 
+/// The longest path in the tree, in rounds of launches. A batched front takes 16 columns a round.
+double rounds(const EliminationTree& tree) {
+  std::vector<double> longest(tree.parent.size(), 0);
+  double overall = 0;
+  for (Index j = 0; j < size_of(longest); ++j) {
+    longest[j] += tree.below[j] > longest_thin_column ? 1.0 / 16 : 1;
+    double& above = tree.parent[j] == no_parent ? overall : longest[tree.parent[j]];
+    above = std::max(above, longest[j]);
+  }
+  return overall;
+}
+
 /// Nanoseconds, roughly, for one factorization and its solves.
-double predicted_time(const EliminationTree& tree) { return 0.06 * tree.operations + 8 * tree.entries; }
+double predicted_time(const EliminationTree& tree, OrderingGoal goal) {
+  constexpr double per_round = 50'000;  // about ten launches
+  return 0.06 * tree.operations + 8 * tree.entries + (goal.shallow ? per_round * rounds(tree) : 0);
+}
 
 EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds, const std::vector<Index>& order,
-                         std::string_view ordering) {
-  if (TUNE(postpone, 1) == 0 || std::ranges::find(kinds, PivotKind::equality) == kinds.end()) {
-    return elimination_tree(graph, order, ordering);
-  }
+                         std::string_view ordering, OrderingGoal goal) {
+  if (TUNE(postpone, 1) == 0 || std::ranges::find(kinds, PivotKind::equality) == kinds.end()) return elimination_tree(graph, order, ordering);
   EliminationTree stable = elimination_tree(graph, postpone_equalities(graph, kinds, order), ordering);
-  if (stable.entries <= 2.0 * graph.entries()) return stable;
+  if (!goal.shallow && stable.entries <= 2.0 * graph.entries()) return stable;
   // Replaced pivots cost only refinement steps, which heavy fill would outweigh.
   EliminationTree sparse = elimination_tree(graph, order, ordering);
-  return predicted_time(stable) <= TUNE(postpone_cost, 2) * predicted_time(sparse) ? std::move(stable) : std::move(sparse);
+  return predicted_time(stable, goal) <= TUNE(postpone_cost, 2) * predicted_time(sparse, goal) ? std::move(stable) : std::move(sparse);
 }
 
 }  // namespace
 
-EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, int factorizations) {
-  EliminationTree by_degree = tree_for(graph, kinds, minimum_degree(graph), "AMD");
-  // Dissection typically saves a third of each factorization.
-  const double possible_saving = TUNE(metis_gain, 0.33) * factorizations * predicted_time(by_degree);
+double predicted_factorization_time(const Sparsity& graph, std::span<const PivotKind> kinds) {
+  return predicted_time(tree_for(graph, kinds, minimum_degree(graph), "AMD", {}), {});
+}
+
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, OrderingGoal goal) {
+  EliminationTree by_degree = tree_for(graph, kinds, minimum_degree(graph), "AMD", goal);
+  const double time = predicted_time(by_degree, goal);
+  // Dissection typically saves a third of the arithmetic, and nearly all the levels of a chain.
+  const double possible_saving = (goal.shallow ? 0.9 : TUNE(metis_gain, 0.33)) * goal.factorizations * time;
   const double dissection_time = 4000.0 * graph.rows() + 400.0 * graph.entries();
   if (possible_saving <= dissection_time) return by_degree;
-  EliminationTree by_dissection = tree_for(graph, kinds, nested_dissection(graph), "METIS");
-  return predicted_time(by_dissection) < predicted_time(by_degree) ? std::move(by_dissection) : std::move(by_degree);
+  EliminationTree by_dissection = tree_for(graph, kinds, nested_dissection(graph), "METIS", goal);
+  return predicted_time(by_dissection, goal) < time ? std::move(by_dissection) : std::move(by_degree);
 }
 
 }  // namespace thalweg

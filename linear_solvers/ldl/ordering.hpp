@@ -5,8 +5,16 @@
 
 namespace thalweg {
 
+struct OrderingGoal {
+  int factorizations = 1;  ///< that will share the order
+  bool shallow = false;    ///< each level of the tree costs a round of kernel launches
+};
+
 /// Chooses the pivot order: minimum degree (AMD), or nested dissection (METIS) where the work that it may
 /// save repays its own cost. Dense rows come last.
-EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, int factorizations);
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, OrderingGoal goal);
+
+/// Nanoseconds, roughly, for one factorization and its solves in minimum-degree order.
+double predicted_factorization_time(const Sparsity& graph, std::span<const PivotKind> kinds);
 
 }  // namespace thalweg

@@ -1,15 +1,11 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
+#include "kernels/pivot_rule.hpp"
 #include "linear_solvers/factorization.hpp"
-#include "core/tune.hpp"
 
 namespace thalweg {
 
-/// The pivots of a fixed-order factorization. One that would make the factors grow is replaced, which
-/// perturbs the matrix by little enough for refinement to undo.
+/// Takes the pivots of a factorization on the host, and counts those that it replaces.
 struct Pivots {
   const PivotKind* kinds;  ///< by column
   double* inverse;         ///< D⁻¹, by column
@@ -17,7 +13,12 @@ struct Pivots {
 
   /// Chooses the pivot of `column`, given its diagonal entry and the entries under it.
   double take(Index column, double diagonal, const double* below, Index count) {
-    if (!(std::abs(diagonal) >= safe_size)) [[unlikely]] diagonal = checked(column, diagonal, below, count);
+    if (std::abs(diagonal) < safe_pivot) [[unlikely]] {
+      const ChosenPivot pivot = choose_small_pivot(diagonal, largest_magnitude(below, count), expected_sign(kinds[column]));
+      diagonal = pivot.value;
+      if (pivot.fate != PivotFate::kept) ++perturbed;
+      if (pivot.fate == PivotFate::null) ++(diagonal > 0 ? null_positive : null_negative);
+    }
     inverse[column] = 1 / diagonal;
     return diagonal;
   }
@@ -26,25 +27,6 @@ struct Pivots {
     null_negative += other.null_negative;
     null_positive += other.null_positive;
     perturbed += other.perturbed;
-  }
-
-  // Replacing by ε errs by ε, and the growth 1/ε that follows errs by 1e-16/ε. The balance lies below 1e-8,
-  // because the second error is rarely reached.
-  double safe_size = TUNE(safe, 1e-10);
-  double rounding_noise = TUNE(noise, 1e-15);
-
-  double checked(Index column, double diagonal, const double* below, Index count) {
-    if (std::isnan(diagonal)) return diagonal;
-    double largest = 0;
-    for (Index k = 0; k < count; ++k) largest = std::max(largest, std::abs(below[k]));
-    largest = std::min(largest, 1.0);
-    const bool noise = std::abs(diagonal) <= rounding_noise;
-    const double least = noise ? safe_size : safe_size * largest * largest;
-    if (std::abs(diagonal) >= least) return diagonal;
-    const bool positive = kinds[column] == PivotKind::positive;
-    ++perturbed;
-    if (noise && largest <= safe_size) ++(positive ? null_positive : null_negative);
-    return positive ? least : -least;
   }
 };
 

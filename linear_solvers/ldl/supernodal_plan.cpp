@@ -21,7 +21,7 @@ struct Run {
 
 /// A leaf has no neighbour to share a supernode with, so it stays thin up to a greater length.
 std::vector<bool> find_thin_columns(const EliminationTree& tree) {
-  const Index longest_thin = TUNE(thin, 12);
+  const Index longest_thin = TUNE(thin, longest_thin_column);
   const Index longest_thin_leaf = TUNE(thin_leaf, 24);
   std::vector<bool> thin(tree.order.size(), true);
   for (Index j = 0; j < size_of(thin); ++j) {

@@ -24,7 +24,7 @@ std::string ScratchFolder::write(std::string_view name, std::string_view bytes) 
   return path_ / name;
 }
 
-std::vector<std::string> backend_names() { return {"baseline", "avx2", "avx512", "threads", "cuda"}; }
+std::vector<std::string> backend_names() { return {"baseline", "avx2", "avx512", "threads", "strict", "kokkos", "cuda"}; }
 
 std::unique_ptr<Backend> try_backend(const std::string& name, std::string& why_not) {
   if (name == "threads") return make_cpu_backend(3);

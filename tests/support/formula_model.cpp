@@ -6,6 +6,7 @@
 
 #include "algorithms/point_evaluation.hpp"
 #include "kernels/backends.hpp"
+#include "problems/read_model.hpp"
 #include "problems/sif/fortran.hpp"
 
 namespace thalweg::testing {
@@ -37,6 +38,8 @@ PatternModel formula_model(const std::vector<Variable>& variables, const std::st
   }
   return model;
 }
+
+PatternProblem pendulum(const std::string& steps) { return PatternProblem(read_model(THALWEG_SOURCE_DIR "/examples/pendulum.sif", {{"N", steps}})); }
 
 double solved_test_error(const Problem& problem, const Result& result) {
   const ProblemData& data = problem.data();

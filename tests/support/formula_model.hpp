@@ -24,6 +24,9 @@ Pattern formula_pattern(const std::string& formula, Index variables, Index param
 PatternModel formula_model(const std::vector<Variable>& variables, const std::string& objective,
                            const std::vector<Constraint>& constraints = {});
 
+/// The optimal-control example, with this many time steps.
+PatternProblem pendulum(const std::string& steps);
+
 /// The larger figure of the solved test, recomputed on the host from x and y alone.
 double solved_test_error(const Problem& problem, const Result& result);
 
