@@ -25,6 +25,7 @@ add_library(thalweg STATIC
   kernels/backends.cpp
   kernels/cpu_backend.cpp
   kernels/guarded_memory.cpp
+  kernels/hessian_operator.cpp
   kernels/instruction_set.cpp
   kernels/lapack_operations.cpp
   kernels/modules.cpp
@@ -64,16 +65,25 @@ add_library(thalweg STATIC
   problems/sif/reader.cpp
   problems/sif/sections.cpp
   problems/tapes.cpp
-  algorithms/auto_method.cpp
-  algorithms/barrier_rule.cpp
-  algorithms/filter.cpp
   algorithms/iterate.cpp
   algorithms/line_search.cpp
+  algorithms/method.cpp
+  algorithms/methods/akrotirianakis_rustem.cpp
+  algorithms/methods/auto_method.cpp
+  algorithms/methods/auxiliary_step.cpp
+  algorithms/methods/barrier_rule.cpp
+  algorithms/methods/chen_goldfarb.cpp
+  algorithms/methods/filter.cpp
+  algorithms/methods/griva.cpp
+  algorithms/methods/liu_sun.cpp
+  algorithms/methods/newton_phase.cpp
+  algorithms/methods/penalty_phase.cpp
+  algorithms/methods/trust_region.cpp
+  algorithms/methods/yamashita.cpp
   algorithms/monitor.cpp
-  algorithms/newton_phase.cpp
   algorithms/newton_steps.cpp
-  algorithms/penalty_phase.cpp
   algorithms/point_evaluation.cpp
+  algorithms/quasi_newton.cpp
   algorithms/solve.cpp
   algorithms/standard_form.cpp
   algorithms/starting_point.cpp)

@@ -16,12 +16,15 @@ Iterate::Iterate(StandardForm& form)
 
 double Iterate::mean_product() const { return residuals_.product_sum / std::max(1, form_.bound_count()); }
 
-double Iterate::barrier_error(double mu) const {
-  const auto loosening = [](double sum, double count) { return std::max(1.0, sum / std::max(1.0, count) / 100); };
+double Iterate::barrier_optimality(double mu) const {
+  const auto loosening = [](double sum, double count) {
+    return std::max(1.0, sum / std::max(1.0, count) / 100);
+  };
   const double bounds = form_.bound_count();
-  const double dual = residuals_.dual / loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
+  const double dual =
+      residuals_.dual / loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
   const double products = std::max(residuals_.largest_product - mu, mu - residuals_.smallest_product);
-  return std::max({dual, point_.residual_norms.max(), bounds > 0 ? products / loosening(residuals_.multiplier_sum, bounds) : 0});
+  return std::max({dual, 0.0, bounds > 0 ? products / loosening(residuals_.multiplier_sum, bounds) : 0});
 }
 
 bool Iterate::try_step(const Vector& dv, double alpha) {
@@ -29,21 +32,22 @@ bool Iterate::try_step(const Vector& dv, double alpha) {
   return form_.evaluate(trial_);
 }
 
-bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, double mu) {
-  constexpr double product_spread = 1e10;
+bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_z,
+                           const ProductLimits& limits) {
   if (!form_.linearize()) return false;
   std::swap(point_, trial_);
   backend_.for_each(form_.m(), Combine{y.data(), 1, y.data(), alpha_y, step.y.data()});
   if (form_.bound_count() > 0) {
-    backend_.for_each(form_.size(), UpdateBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(), step.zl.data(),
-                                                           step.zu.data(), alpha_z, mu, product_spread});
+    backend_.for_each(form_.size(), UpdateBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(),
+                                                           step.zl.data(), step.zu.data(), alpha_z, limits});
   }
   refresh();
   return true;
 }
 
 void Iterate::center_bound_multipliers(double mu, double largest) {
-  backend_.for_each(form_.size(), CenterBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(), mu, largest});
+  backend_.for_each(form_.size(),
+                    CenterBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(), mu, largest});
   refresh();
 }
 
@@ -52,8 +56,9 @@ void Iterate::refresh() {
   form_.multiply_jacobian_transposed(y.data(), gradient);
   backend_.for_each(form_.n(), Combine{gradient, 1, form_.gradient().data(), 1, gradient});
   backend_.for_each(form_.m(), Scale{gradient + form_.n(), -1, y.data()});
-  std::tie(residuals_, y_norms_) = backend_.reduce_all(Over{form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient}},
-                                                       Over{form_.m(), Norms{y.data()}});
+  std::tie(residuals_, y_norms_) = backend_.reduce_all(
+      Over{form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient}},
+      Over{form_.m(), Norms{y.data()}});
 }
 
 void Iterate::reevaluate() {

@@ -7,7 +7,8 @@ namespace thalweg {
 
 /// A value for each primal and dual unknown: a step, or a copy of an iterate.
 struct PrimalDual {
-  PrimalDual(Backend& backend, Index n, Index m) : v(backend, n + m), y(backend, m), zl(backend, n + m), zu(backend, n + m) {}
+  PrimalDual(Backend& backend, Index n, Index m)
+      : v(backend, n + m), y(backend, m), zl(backend, n + m), zu(backend, n + m) {}
 
   Vector v, y, zl, zu;
 };
@@ -32,13 +33,17 @@ class Iterate {
   double mean_product() const;
   /// The error in the barrier problem's optimality conditions. Large multipliers loosen it, as in Wächter
   /// and Biegler's (5).
-  double barrier_error(double mu) const;
+  double barrier_error(double mu) const {
+    return std::max(barrier_optimality(mu), point_.residual_norms.max());
+  }
+  /// The same without the constraints.
+  double barrier_optimality(double mu) const;
 
   /// Evaluates the functions at v + alpha · dv. Returns false if they are undefined there.
   bool try_step(const Vector& dv, double alpha);
   /// Moves to the trial point, and steps the multipliers. Returns false, having moved nothing, if the
   /// derivatives are undefined there; call reevaluate() before relying on those of the current point.
-  bool accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, double mu);
+  bool accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, const ProductLimits& limits);
 
   /// Sets each bound's multiplier to mu / gap, at most `largest`.
   void center_bound_multipliers(double mu, double largest);

@@ -4,12 +4,10 @@
 
 #include <algorithm>
 
-#include "core/tune.hpp"
-
 namespace thalweg {
 namespace {
 
-bool clearly_lower(double a, double b) { return a < b - TUNE(clearly, 1e-3) * std::max(std::abs(b), 1e-3); }
+bool clearly_lower(double a, double b) { return a < b - 1e-3 * std::max(std::abs(b), 1e-3); }
 
 }  // namespace
 
@@ -30,35 +28,44 @@ Monitor::Assessment Monitor::assess() {
   const Point& point = iterate_.point();
   const double unscale = 1 / form_.objective_scale();
   const auto [variables, constraints] = backend_.reduce_all(
-      Over{form_.n(), TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale}},
-      Over{form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(), iterate_.y.data(), form_.row_scales().data(), unscale}});
+      Over{form_.n(),
+           TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale}},
+      Over{form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(),
+                                      iterate_.y.data(), form_.row_scales().data(), unscale}});
   const double gradient = form_.model_gradient_norm();
-  if (std::isnan(variables.undefined + constraints.undefined)) return {.objective = unscale * point.objective};
+  if (std::isnan(variables.undefined + constraints.undefined))
+    return {.objective = unscale * point.objective};
 
   const double violation = std::max({variables.violation, constraints.violation, 0.0});
   const double stationarity = std::max({variables.stationarity, constraints.stationarity, 0.0});
   // The solved test is lax for an objective in tiny units, or with a huge gradient at the start. The
   // iteration aims at a stricter one.
-  strict_scale_ = std::max({std::min(1.0, unscale), gradient, std::min(first_gradient_ / 100, TUNE(strict, 1e4))});
+  strict_scale_ = std::max({std::min(1.0, unscale), gradient, std::min(first_gradient_ / 100, 1e4)});
   return {.objective = unscale * point.objective,
           .violation = violation,
           .stationarity = stationarity / std::max({1.0, gradient, first_gradient_ / 100}),
-          .strict_error = std::max({violation, stationarity / strict_scale_, TUNE(resid, 0) * point.residual_norms.max()}),
+          .strict_error = std::max(violation, stationarity / strict_scale_),
           .flat = gradient == 0};
 }
 
-double Monitor::least_mu() const { return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_); }
+double Monitor::least_mu() const {
+  return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_);
+}
 
-bool Monitor::is_feasible() const { return current_.violation <= std::max(options_.tol, options_.acceptable_tol); }
+bool Monitor::is_feasible() const {
+  return current_.violation <= std::max(options_.tol, options_.acceptable_tol);
+}
 
 /// Nearly optimal points rank by their error, other feasible ones by objective, and the rest by violation.
 bool Monitor::better(const Assessment& a, const Assessment& b) const {
   const double tolerance = std::max(options_.tol, options_.acceptable_tol);
-  if (a.error() <= tolerance && b.error() <= tolerance && (clearly_lower(a.objective, b.objective) || clearly_lower(b.objective, a.objective))) {
+  if (a.error() <= tolerance && b.error() <= tolerance &&
+      (clearly_lower(a.objective, b.objective) || clearly_lower(b.objective, a.objective))) {
     return a.objective < b.objective;  // two different solutions
   }
   const auto rank = [&](const Assessment& point) {
-    if (point.error() <= tolerance) return std::pair(point.error() <= options_.tol ? 0 : 1, point.strict_error);
+    if (point.error() <= tolerance)
+      return std::pair(point.error() <= options_.tol ? 0 : 1, point.strict_error);
     return point.violation <= tolerance ? std::pair(2, point.objective) : std::pair(3, point.violation);
   };
   return rank(a) <= rank(b);
@@ -90,13 +97,15 @@ std::optional<Status> Monitor::observe(const StepReport& report) {
 }
 
 std::optional<Status> Monitor::verdict() {
-  const int acceptable_patience = TUNE(accpat, 15);
-  const bool go_on = !callbacks_.on_iteration ||
-                     callbacks_.on_iteration({iteration_, current_.objective, current_.violation, current_.stationarity});
+  constexpr int acceptable_patience = 15;
+  const bool go_on =
+      !callbacks_.on_iteration ||
+      callbacks_.on_iteration({iteration_, current_.objective, current_.violation, current_.stationarity});
   if (current_.strict_error <= options_.tol) return Status::optimal;
   if (best_.error() <= std::max(options_.tol, options_.acceptable_tol)) {
     // Go on towards tol only while the error keeps halving, or the objective keeps falling.
-    if (best_.strict_error <= milestone_.strict_error / 2 || (is_feasible() && clearly_lower(current_.objective, milestone_.objective))) {
+    if (best_.strict_error <= milestone_.strict_error / 2 ||
+        (is_feasible() && clearly_lower(current_.objective, milestone_.objective))) {
       milestone_ = current_;
       milestone_.strict_error = best_.strict_error;
       milestone_iteration_ = iteration_;
@@ -113,10 +122,18 @@ std::optional<Status> Monitor::verdict() {
 double Monitor::violation_stationarity() {
   if (is_feasible()) return infinity;
   const Point& point = iterate_.point();
-  const double size = backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
+  const double size =
+      backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
   form_.multiply_jacobian_transposed(excess_.data(), excess_gradient_.data());
-  const auto test = backend_.reduce(form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size});
+  const auto test = backend_.reduce(
+      form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size});
   return test.undefined == 0 ? test.stationarity : infinity;
+}
+
+bool Monitor::at_singular_point() const {
+  const double unbalanced =
+      std::max({1.0, form_.objective_scale() * form_.model_gradient_norm(), iterate_.residuals().dual});
+  return is_feasible() && unbalanced <= options_.singular_tol * iterate_.multiplier_norm();
 }
 
 void Monitor::log_iteration(const StepReport& report) const {
@@ -124,17 +141,18 @@ void Monitor::log_iteration(const StepReport& report) const {
   if (!log.enabled()) return;
   if (iteration_ % 40 == 0) {
     log.line("");
-    log.line("{:>5} {:>15} {:>9} {:>12} {:>8} {:>8} {:>8} {:>8} {:>6}", "iter", "objective", "violation", "stationarity",
-             "mu", "shift", "primal", "dual", "trials");
+    log.line("{:>5} {:>15} {:>9} {:>12} {:>8} {:>8} {:>8} {:>8} {:>6}", "iter", "objective", "violation",
+             "stationarity", "mu", "shift", "primal", "dual", "trials");
   }
   const auto brief = [](double value) { return value > 0 ? fmt::format("{:.1e}", value) : std::string("-"); };
   std::string marks;
   for (const char mark : {report.kind, report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
     if (mark != ' ') marks += marks.empty() ? std::string{' ', mark} : std::string{mark};
   }
-  log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_, current_.objective, current_.violation,
-           current_.stationarity, brief(form_.bound_count() > 0 ? report.mu : 0), brief(report.primal_shift),
-           brief(report.taken.primal), brief(report.taken.dual), report.taken.trials, marks);
+  log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_, current_.objective,
+           current_.violation, current_.stationarity, brief(form_.bound_count() > 0 ? report.mu : 0),
+           brief(report.primal_shift), brief(report.taken.primal), brief(report.taken.dual),
+           report.taken.trials, marks);
 }
 
 std::string Monitor::describe_worst_constraints() const {
@@ -153,14 +171,19 @@ std::string Monitor::describe_worst_constraints() const {
   for (const auto& [excess, i] : std::span(violated).first(std::min(most_named, violated.size()))) {
     named.push_back(fmt::format("{} by {:.3g}", data.constraint_name(i), -excess));
   }
-  return fmt::format("no nearby point violates the constraints less. Violated most: {}", fmt::join(named, ", "));
+  return fmt::format("no nearby point violates the constraints less. Violated most: {}",
+                     fmt::join(named, ", "));
 }
 
 void Monitor::conclude(Status reason) {
   Result& result = form_.context().result;
   // A point that was feasible refutes a claim of infeasibility.
-  if (reason == Status::infeasible && best_.violation <= std::max(options_.tol, options_.acceptable_tol)) reason = Status::stalled;
-  const bool about_this_point = reason == Status::optimal || reason == Status::infeasible || reason == Status::unbounded;
+  if (reason == Status::infeasible && best_.violation <= std::max(options_.tol, options_.acceptable_tol))
+    reason = Status::stalled;
+  if (reason == Status::stalled && best_.error() > options_.acceptable_tol && at_singular_point())
+    reason = Status::singular;
+  const bool about_this_point = reason == Status::singular || reason == Status::optimal ||
+                                reason == Status::infeasible || reason == Status::unbounded;
   if (!about_this_point && best_iteration_ != iteration_) {
     iterate_.point().v.copy_from(best_v_);
     iterate_.y.copy_from(best_y_);
@@ -168,7 +191,8 @@ void Monitor::conclude(Status reason) {
     current_ = assess();
   }
   result.status = reason;
-  if (reason == Status::stalled && current_.error() <= options_.acceptable_tol) result.status = Status::acceptable;
+  if (reason == Status::stalled && current_.error() <= options_.acceptable_tol)
+    result.status = Status::acceptable;
   if (reason == Status::stalled && current_.error() <= options_.tol) result.status = Status::optimal;
   if (reason == Status::infeasible) result.message = describe_worst_constraints();
   result.objective = current_.objective;

@@ -15,7 +15,7 @@ struct StepReport {
   double mu = 0;
   StepTaken taken;
   double primal_shift = 0;
-  char kind = ' ';  ///< a letter that docs/method.md explains
+  char kind = ' ';  ///< a letter that docs/methods.md explains
   bool pivoted = false;
 };
 
@@ -34,6 +34,10 @@ class Monitor {
   bool is_feasible() const;
   /// The stationarity error of the scaled violation's norm, as a function to minimise; ∞ at a feasible point.
   double violation_stationarity();
+  bool at_stationary_violation() { return violation_stationarity() <= 1e-7; }
+  /// Whether the point is feasible, and the active constraints' gradients cancel with multipliers so large
+  /// that the objective's is lost beside them.
+  bool at_singular_point() const;
 
   /// Fills in the result for a solve that ended for this reason.
   void conclude(Status reason);
@@ -42,7 +46,7 @@ class Monitor {
   struct Assessment {
     double objective = infinity, violation = infinity, stationarity = infinity;
     double strict_error = infinity;  ///< the larger of the two, with less allowance for the objective's units
-    bool flat = false;  ///< ∇f = 0
+    bool flat = false;               ///< ∇f = 0
 
     double error() const { return std::max(violation, stationarity); }
   };

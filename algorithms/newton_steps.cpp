@@ -1,7 +1,5 @@
 #include "algorithms/newton_steps.hpp"
 
-#include "core/tune.hpp"
-
 namespace thalweg {
 namespace {
 
@@ -16,74 +14,112 @@ NewtonSteps::NewtonSteps(Iterate& iterate)
     : iterate_(iterate),
       form_(iterate.form()),
       backend_(form_.context().backend),
-      system_(form_.context(), form_.problem().structure(), form_.fixed(), expected_factorizations(form_)),
+      system_(form_.context(), form_.structure(), form_.fixed(), expected_factorizations(form_)),
       correction_(system_),
       barrier_(backend_, form_.size()),
       rhs_(backend_, form_.size()),
       constraint_rhs_(backend_, form_.m()),
-      corrected_residual_(backend_, form_.m()) {}
+      corrected_residual_(backend_, form_.m()),
+      constraint_change_(backend_, form_.m()) {}
 
 void NewtonSteps::form_rhs(const Centering& centering, const Vector& residual) {
-  backend_.for_each(form_.size(), NewtonRhs{rhs_.data(), form_.box(), centering, iterate_.point().v.data(), iterate_.zl.data(),
-                                            iterate_.zu.data(), iterate_.lagrangian_gradient().data()});
-  backend_.for_each(form_.m(), Combine{constraint_rhs_.data(), -1, residual.data(), penalty_shift_, iterate_.y.data()});
+  backend_.for_each(form_.size(),
+                    NewtonRhs{rhs_.data(), form_.box(), centering, iterate_.point().v.data(),
+                              iterate_.zl.data(), iterate_.zu.data(), iterate_.lagrangian_gradient().data()});
+  backend_.for_each(
+      form_.m(), ConstraintRhs{constraint_rhs_.data(), residual.data(), iterate_.y.data(),
+                               form_.has_residual().data(), step_form_ == Form::penalty ? dual_shift_ : 0});
 }
 
 void NewtonSteps::complete(const Centering& centering, Direction& step) {
   step.centering = centering;
-  const StepToBoundary measure{step.zl.data(), step.zu.data(), form_.box(), centering, iterate_.point().v.data(),
-                               iterate_.zl.data(), iterate_.zu.data(), form_.gradient().data(), step.v.data()};
-  std::tie(step.measures, step.y_norms) = backend_.reduce_all(Over{form_.size(), measure}, Over{form_.m(), Norms{step.y.data()}});
+  const StepToBoundary measure{step.zl.data(),
+                               step.zu.data(),
+                               form_.box(),
+                               centering,
+                               iterate_.point().v.data(),
+                               iterate_.zl.data(),
+                               iterate_.zu.data(),
+                               form_.gradient().data(),
+                               step.v.data()};
+  std::tie(step.measures, step.y_norms) =
+      backend_.reduce_all(Over{form_.size(), measure}, Over{form_.m(), Norms{step.y.data()}});
 }
 
-/// The shift of (2.3) with a very large r. It leaves an ordinary step as it is, and keeps Δy finite where the
-/// constraints are nearly dependent. One plain step solves linear equations, so those get none.
-double NewtonSteps::proximal_shift() const {
-  if (form_.problem().structure().linear_constraints && form_.bound_count() == 0) return 0;
-  return iterate_.point().infeasibility() / std::max(TUNE(rnewton, 1e8), TUNE(rny, 100) * iterate_.multiplier_norm());
-}
-
-bool NewtonSteps::compute(const Request& request, const Centering& centering, Direction& step) {
-  const Point& point = iterate_.point();
-  form_.evaluate_hessian(iterate_.y.data());
+bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian, Direction& step) {
+  const double* v = iterate_.point().v.data();
+  if (!without_hessian) form_.evaluate_hessian(v, iterate_.y.data());
   backend_.for_each(form_.size(),
-                    BarrierDiagonal{barrier_.data(), form_.box(), point.v.data(), iterate_.zl.data(), iterate_.zu.data()});
-  penalty_shift_ = point.infeasibility() / request.penalty;
-  form_rhs(centering, point.residual);
-  if (!correction_.factorize_and_solve({form_.derivatives(), barrier_.data(), {request.least_primal_shift, request.penalty < infinity ? penalty_shift_ : proximal_shift()}, rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()})) {
+                    BarrierDiagonal{barrier_.data(), form_.box(), v, iterate_.zl.data(), iterate_.zu.data()});
+  return correction_.factorize_and_solve(
+      {{form_.derivatives(), barrier_.data(), form_.has_residual().data(), without_hessian},
+       least,
+       rhs_.data(),
+       constraint_rhs_.data(),
+       step.v.data(),
+       step.y.data()});
+}
+
+bool NewtonSteps::solve_again(Direction& step) {
+  constexpr double usable_error = 1e-4;
+  return system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()) <= usable_error;
+}
+
+bool NewtonSteps::compute(const Request& request, Direction& step) {
+  step_form_ = request.form;
+  dual_shift_ = request.dual_shift;
+  form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
+  if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step))
     return false;
-  }
-  complete(centering, step);
+  complete(request.centering, step);
   return true;
 }
 
-bool NewtonSteps::solve_for(const Centering& centering, const Vector& residual, Direction& step) {
-  form_rhs(centering, residual);
-  const double error = system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data());
+bool NewtonSteps::solve(const Centering& centering, Form form, Direction& step) {
+  step_form_ = form;
+  form_rhs(centering, iterate_.point().residual);
+  const bool accurate = solve_again(step);
   complete(centering, step);
-  return error <= TUNE(usable2, 1e-4);
-}
-
-bool NewtonSteps::solve(const Centering& centering, Direction& step) {
-  return solve_for(centering, iterate_.point().residual, step);
+  return accurate;
 }
 
 bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direction& corrected) {
   const Vector& before = again ? corrected_residual_ : iterate_.point().residual;
-  backend_.for_each(form_.m(), Combine{corrected_residual_.data(), alpha, before.data(), 1, iterate_.trial().residual.data()});
-  return solve_for(step.centering, corrected_residual_, corrected);
+  backend_.for_each(form_.m(), Combine{corrected_residual_.data(), alpha, before.data(), 1,
+                                       iterate_.trial().residual.data()});
+  form_rhs(step.centering, corrected_residual_);
+  const bool accurate = solve_again(corrected);
+  complete(step.centering, corrected);
+  return accurate;
 }
 
-double NewtonSteps::linearized_infeasibility(const Direction& step) {
-  if (penalty_shift_ == 0 && !correction_.was_singular()) return regularization().dual * step.y_norms.l2();
-  double* linearized = corrected_residual_.data();
-  form_.multiply_jacobian(step.v.data(), linearized);
-  backend_.for_each(form_.m(), Combine{linearized, 1, linearized, -1, step.v.data() + form_.n()});
-  backend_.for_each(form_.m(), Combine{linearized, 1, linearized, 1, iterate_.point().residual.data()});
-  return backend_.reduce(form_.m(), Norms{linearized}).l2();
+bool NewtonSteps::solve_for_feasibility(const Point& point, Direction& step) {
+  backend_.for_each(form_.size(), Fill{rhs_.data(), 0});
+  backend_.for_each(form_.m(), Scale{constraint_rhs_.data(), -1, point.residual.data()});
+  return solve_again(step);
 }
 
-// The y that minimises ‖∇f + Jᵀy − zl + zu‖ solves the KKT system with the identity in place of H + Σ.
+// An enormous δc cuts the constraints off, and leaves Q Δv = r.
+bool NewtonSteps::compute_cauchy_step(Direction& step) {
+  const double* g = iterate_.point().residual.data();
+  form_.multiply_jacobian_transposed(g, rhs_.data());
+  backend_.for_each(form_.n(), Scale{rhs_.data(), -1, rhs_.data()});
+  backend_.for_each(form_.m(), Scale{rhs_.data() + form_.n(), 1, g});
+  backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
+  return factorize_and_solve({.primal = std::max(regularization().primal, 1e-8), .dual = 1e30}, false, step);
+}
+
+// The first block row is Q Δv + Aᵀ(y + Δy) = −∇φ, which gives the curvature without a product with Q.
+StepEffect NewtonSteps::effect_of(const Direction& step) {
+  form_.multiply_jacobian(step.v.data(), constraint_change_.data());
+  const auto [products, norms] = backend_.reduce_all(
+      Over{form_.m(), ConstraintProducts{constraint_change_.data(), step.v.data() + form_.n(),
+                                         iterate_.point().residual.data(), iterate_.y.data(), step.y.data()}},
+      Over{form_.size(), Norms{step.v.data()}});
+  return {products, norms.l2(), -step.measures.slope - products.with_new_y};
+}
+
+// The y that minimises ‖∇f + Aᵀy − zl + zu‖ solves the KKT system with the identity in place of H + Σ.
 void NewtonSteps::estimate_multipliers(Direction& scratch) {
   constexpr double largest_credible = 1e3;
   const Index size = form_.size();
@@ -93,12 +129,13 @@ void NewtonSteps::estimate_multipliers(Direction& scratch) {
   if (form_.m() > 0 && backend_.reduce(size, Norms{rhs_.data()}).max() > 0) {
     backend_.for_each(size, Fill{barrier_.data(), 1});
     backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
-    const Regularization against_dependent_rows{.relative_dual = TUNE(lsdc, 1e-12)};
-    form_.clear_hessian();
-    system_.set_matrix(form_.derivatives(), barrier_.data(), against_dependent_rows);
-    const bool solved = system_.factorize(against_dependent_rows) == KktSystem::Curvature::positive &&
-                        system_.solve(rhs_.data(), constraint_rhs_.data(), scratch.v.data(), scratch.y.data()) <= 1e-3;
-    if (solved && backend_.reduce(form_.m(), Norms{scratch.y.data()}).max() <= largest_credible) iterate_.y.copy_from(scratch.y);
+    const Regularization against_dependent_rows{.relative_dual = 1e-12};
+    system_.set_matrix({form_.derivatives(), barrier_.data(), form_.has_residual().data(), true},
+                       against_dependent_rows);
+    const bool solved =
+        system_.factorize(against_dependent_rows) == KktSystem::Curvature::positive && solve_again(scratch);
+    if (solved && backend_.reduce(form_.m(), Norms{scratch.y.data()}).max() <= largest_credible)
+      iterate_.y.copy_from(scratch.y);
   }
   iterate_.refresh();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algorithms/iterate.hpp"
+#include "kernels/method_kernels.hpp"
 #include "linear_solvers/inertia_correction.hpp"
 
 namespace thalweg {
@@ -21,56 +22,82 @@ struct Direction : PrimalDual {
   Centering centering{};
 };
 
-/// Computes steps from the current iterate, all with one factorization.
+/// What a step does to the constraints g = c − s, whose Jacobian is A = [J −I].
+struct StepEffect : ConstraintProducts::Result {
+  double length;     ///< ‖Δv‖
+  double curvature;  ///< Δvᵀ Q Δv, where Q is the shifted Hessian with Σ that the step was computed with
+
+  double linearized() const { return std::sqrt(linearized_squares); }
+};
+
+/// Computes steps from the current iterate. Their last block row is one of two, after Chen and Goldfarb:
 ///
-/// With a penalty parameter r the step is Chen and Goldfarb's (1.4). Its last block row is
-/// J Δx − Δs − δ (y + Δy) = −g with g = c − s and δ = ‖g‖ / r, which makes it a descent direction for
-/// φ + r ‖g‖ whatever the rank of J. With r = ∞ it is the plain Newton step (2.1).
+///     proximal (2.3)   A Δv − δ Δy = −g,         which with δ = 0 is Newton's own
+///     penalty  (1.4)   A Δv − δ (y + Δy) = −g,   which with δ = ‖g‖ / r descends on φ + r ‖g‖ whatever A's
+///     rank
 class NewtonSteps {
  public:
   explicit NewtonSteps(Iterate& iterate);
 
+  enum class Form : std::uint8_t { proximal, penalty };
+
   struct Request {
-    double mu;
-    double penalty = infinity;
+    Centering centering;
+    Form form = Form::proximal;
+    double dual_shift = 0;  ///< δ
     double least_primal_shift = 0;
+    bool without_hessian = false;
+    const Vector* residual = nullptr;  ///< in place of g
   };
 
-  /// Factorizes, and solves for a step aimed at `centering`. Returns false if there is none.
-  bool compute(const Request& request, const Centering& centering, Direction& step);
+  /// Factorizes and solves. Returns false if there is no step.
+  bool compute(const Request& request, Direction& step);
   /// Another step with the same factors. Returns false if it is inaccurate.
-  bool solve(const Centering& centering, Direction& step);
+  bool solve(const Centering& centering, Form form, Direction& step);
   /// The second-order correction (2.4): solves again with g replaced by alpha · g + g(trial). With `again`,
   /// the g is that of the last correction.
   bool correct(const Direction& step, double alpha, bool again, Direction& corrected);
 
+  /// With the same factors, the step of least Δvᵀ Q Δv that satisfies A Δv = −g(point). Sets only v and y.
+  bool solve_for_feasibility(const Point& point, Direction& step);
+  /// Δv = −Q⁻¹ Aᵀ g, with Q shifted until it is positive definite. It replaces the factors, and sets only v
+  /// and y.
+  bool compute_cauchy_step(Direction& step);
+
   /// Sets y to the least-squares estimate, or to zero if that is large.
   void estimate_multipliers(Direction& scratch);
 
+  /// Derives the steps of the bound multipliers, and the measures, from a step's v.
+  void complete(const Centering& centering, Direction& step);
+
   /// Aims every product at mu.
   Centering plain(double mu) const { return {iterate_.point().v.data(), mu, 0}; }
-  /// ‖g + J Δx − Δs‖ for the step computed last, which only regularization makes nonzero.
-  double linearized_infeasibility(const Direction& step);
+
+  /// `curvature` holds for a step aimed at plain(mu). Leaves A Δv in constraint_change().
+  StepEffect effect_of(const Direction& step);
+  const Vector& constraint_change() const { return constraint_change_; }
+  /// Σ, as of the last factorization.
+  const Vector& barrier_diagonal() const { return barrier_; }
 
   Regularization regularization() const { return correction_.applied(); }
   bool was_singular() const { return correction_.was_singular(); }
   /// Whether the length of the step owes more to regularization than to the curvature.
-  bool was_shifted() const { return regularization().primal > 0 || correction_.was_singular(); }
-  RefinedSolver& solver() { return system_.solver(); }
+  bool was_shifted() const { return regularization().primal > 0 || was_singular(); }
+  bool used_fallback() { return system_.solver().escalated(); }
 
  private:
-  double proximal_shift() const;
+  bool factorize_and_solve(Regularization least, bool without_hessian, Direction& step);
+  bool solve_again(Direction& step);
   void form_rhs(const Centering& centering, const Vector& residual);
-  void complete(const Centering& centering, Direction& step);
-  bool solve_for(const Centering& centering, const Vector& residual, Direction& step);
 
   Iterate& iterate_;
   StandardForm& form_;
   Backend& backend_;
   KktSystem system_;
   InertiaCorrection correction_;
-  Vector barrier_, rhs_, constraint_rhs_, corrected_residual_;
-  double penalty_shift_ = 0;  ///< δ
+  Vector barrier_, rhs_, constraint_rhs_, corrected_residual_, constraint_change_;
+  Form step_form_ = Form::proximal;
+  double dual_shift_ = 0;
 };
 
 }  // namespace thalweg

@@ -16,7 +16,7 @@ struct PointEvaluation {
 };
 
 /// Throws an Error if a vector has the wrong length.
-PointEvaluation evaluate_at(Backend& backend, const Problem& problem, std::span<const double> x, std::span<const double> y,
-                            std::span<const double> v);
+PointEvaluation evaluate_at(Backend& backend, const Problem& problem, std::span<const double> x,
+                            std::span<const double> y, std::span<const double> v);
 
 }  // namespace thalweg

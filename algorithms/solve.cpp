@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "algorithms/auto_method.hpp"
+#include "algorithms/method.hpp"
 #include "algorithms/starting_point.hpp"
 #include "core/errors.hpp"
 #include "kernels/backends.hpp"
@@ -21,7 +21,8 @@ std::string find_empty_bounds(const ProblemData& data) {
   };
   for (Index j = 0; j < data.variables(); ++j) {
     const auto name = [&] { return "variable " + data.variable_name(j); };
-    if (!std::isfinite(data.x_start[j])) throw Error(fmt::format("the start of {} is {}", name(), data.x_start[j]));
+    if (!std::isfinite(data.x_start[j]))
+      throw Error(fmt::format("the start of {} is {}", name(), data.x_start[j]));
     check(data.x_lower[j], data.x_upper[j], name);
   }
   for (Index i = 0; i < data.constraints(); ++i) {
@@ -42,29 +43,36 @@ void log_problem(const StandardForm& form) {
   const SolveContext& context = form.context();
   if (!context.log.enabled()) return;
   const auto& fixed = form.fixed();
-  const DerivativeStructure& structure = form.problem().structure();
-  context.log.line("variables     {} ({} fixed)", form.n(), std::count(fixed.begin(), fixed.begin() + form.n(), true));
-  context.log.line("constraints   {} ({} equalities)", form.m(), std::count(fixed.begin() + form.n(), fixed.end(), true));
-  context.log.line("nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(), structure.hessian.entries(),
-                   structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
+  const DerivativeStructure& structure = form.structure();
+  context.log.line("method        {}, with the {} Hessian", context.options.method, context.options.hessian);
+  context.log.line("variables     {} ({} fixed)", form.n(),
+                   std::count(fixed.begin(), fixed.begin() + form.n(), true));
+  context.log.line("constraints   {} ({} equalities)", form.m(),
+                   std::count(fixed.begin() + form.n(), fixed.end(), true));
+  context.log.line(
+      "nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(),
+      structure.hessian.entries(),
+      structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
 }
 
-void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks, const Stopwatch& clock) {
+void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks,
+         const Stopwatch& clock) {
   Result& result = context.result;
   if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
     return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
   }
-  StandardForm form(context, problem);
+  StandardForm form(context, problem, form_settings(context.options));
   log_problem(form);
   Iterate iterate(form);
   Start start = find_start(iterate);
-  if (!start.fault.empty()) return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
+  if (!start.fault.empty())
+    return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
   Monitor monitor(iterate, start.first_gradient, clock, callbacks);
-  monitor.conclude(run_auto_method(iterate, monitor));
+  monitor.conclude(run_method(iterate, monitor));
 }
 
-Result solve_since(const Stopwatch& clock, Backend& backend, const std::string& reason, const Problem& problem, const Options& options,
-                   const Callbacks& callbacks) {
+Result solve_since(const Stopwatch& clock, Backend& backend, const std::string& reason,
+                   const Problem& problem, const Options& options, const Callbacks& callbacks) {
   Result result;
   const Log log(callbacks.log);
   result.device = backend.traits().description;
@@ -86,7 +94,9 @@ Result solve(const Problem& problem, const Options& options, const Callbacks& ca
   const Stopwatch clock;
   validate(options);
   // The choice of a GPU's own factorization is a choice of the GPU.
-  const std::string_view device = options.device == "auto" && options.linear_solver == "cudss" ? "cuda" : std::string_view(options.device);
+  const std::string_view device = options.device == "auto" && options.linear_solver == "cudss"
+                                      ? "cuda"
+                                      : std::string_view(options.device);
   const BackendChoice choice = device == "auto" ? choose_backend(problem.data().variables(), options.threads)
                                                 : BackendChoice{make_backend(device, options.threads), {}};
   return solve_since(clock, *choice.backend, choice.reason, problem, options, callbacks);

@@ -26,6 +26,7 @@ struct Callbacks {
 Result solve(const Problem& problem, const Options& options = {}, const Callbacks& callbacks = {});
 
 /// The same on the caller's back end. Options::device is ignored.
-Result solve(Backend& backend, const Problem& problem, const Options& options = {}, const Callbacks& callbacks = {});
+Result solve(Backend& backend, const Problem& problem, const Options& options = {},
+             const Callbacks& callbacks = {});
 
 }  // namespace thalweg

@@ -3,18 +3,22 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "core/tune.hpp"
-#include "kernels/timed_range.hpp"
+#include "kernels/method_kernels.hpp"
 #include "kernels/optimality_kernels.hpp"
 #include "kernels/scaling_kernels.hpp"
+#include "kernels/timed_range.hpp"
 
 namespace thalweg {
 
-StandardForm::StandardForm(const SolveContext& context, const Problem& problem)
+StandardForm::StandardForm(const SolveContext& context, const Problem& problem, const FormSettings& settings)
     : context_(context),
       backend_(context.backend),
       problem_(problem),
-      structure_(problem.structure()),
+      settings_(settings),
+      quasi_newton_(context.options.hessian == "exact"
+                        ? nullptr
+                        : std::make_unique<QuasiNewton>(backend_, problem.structure(), context.options)),
+      structure_(quasi_newton_ ? quasi_newton_->structure() : problem.structure()),
       n_(problem.data().variables()),
       m_(problem.data().constraints()),
       evaluator_(problem.make_evaluator(backend_)),
@@ -24,6 +28,7 @@ StandardForm::StandardForm(const SolveContext& context, const Problem& problem)
       lower_(backend_, checked_index(std::size_t{1} * n_ + m_, "variables and constraints")),
       upper_(backend_, size()),
       row_scales_(backend_, m_),
+      has_residual_(backend_, m_),
       gradient_(backend_, size()),
       model_multipliers_(backend_, m_),
       derivatives_(backend_, structure_) {
@@ -41,6 +46,7 @@ StandardForm::StandardForm(const SolveContext& context, const Problem& problem)
   backend_.for_each(m_, Scale{lower_.data() + n_, 1, c_lower_.data()});
   backend_.for_each(m_, Scale{upper_.data() + n_, 1, c_upper_.data()});
   backend_.for_each(m_, Fill{row_scales_.data(), 1});
+  backend_.for_each(m_, Fill{has_residual_.data(), 1});
   backend_.for_each(m_, Fill{gradient_.data() + n_, 0});
 }
 
@@ -56,8 +62,15 @@ bool StandardForm::evaluate(Point& point) {
 /// Scales the model's values, and derives the rest of the point from them.
 bool StandardForm::measure(Point& point) {
   point.objective *= objective_scale_;
-  const ConstraintResidual residual{point.residual.data(), point.constraints.data(), point.v.data() + n_, slack_box(), row_scales_.data(), TUNE(reset, 0)};
-  const auto [norms, barrier] = backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
+  const ConstraintResidual residual{point.residual.data(),
+                                    point.constraints.data(),
+                                    point.v.data() + n_,
+                                    slack_box(),
+                                    row_scales_.data(),
+                                    has_residual_.data(),
+                                    settings_.reset_slacks ? 1.0 : 0.0};
+  const auto [norms, barrier] =
+      backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
   point.residual_norms = norms;
   point.barrier_terms = barrier.value;
   return std::isfinite(point.objective + point.residual_norms.squares + point.barrier_terms);
@@ -68,61 +81,86 @@ bool StandardForm::linearize() {
   const bool jacobian = !jacobian_known_;
   evaluator_->first_derivatives(gradient_.data(), jacobian ? derivatives_.jacobian() : nullptr);
   scale_derivatives(jacobian);
-  const auto [gradient, entries] = backend_.reduce_all(Over{n_, Norms{gradient_.data()}},
-                                                       Over{jacobian ? structure_.jacobian.entries() : 0, Norms{derivatives_.jacobian()}});
+  const auto [gradient, entries] =
+      backend_.reduce_all(Over{n_, Norms{gradient_.data()}},
+                          Over{jacobian ? structure_.jacobian.entries() : 0, Norms{derivatives_.jacobian()}});
   model_gradient_norm_ = gradient.max() / objective_scale_;
   jacobian_known_ = structure_.linear_constraints && entries.finite();
   return gradient.finite() && entries.finite();
 }
 
 void StandardForm::scale_derivatives(bool jacobian) {
-  if (objective_scale_ != 1) backend_.for_each(n_, Scale{gradient_.data(), objective_scale_, gradient_.data()});
+  if (objective_scale_ != 1)
+    backend_.for_each(n_, Scale{gradient_.data(), objective_scale_, gradient_.data()});
   if (!jacobian) return;
   backend_.for_each(static_cast<Index>(jacobian_rows_.size()),
                     MultiplyByGathered{derivatives_.jacobian(), row_scales_.data(), jacobian_rows_.data()});
 }
 
-void StandardForm::evaluate_hessian(const double* y) {
+void StandardForm::evaluate_hessian(const double* x, const double* y) {
   if (hessian_known_) return;
   const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
+  if (quasi_newton_)
+    return quasi_newton_->update({x, gradient_.data(), derivatives_.jacobian()}, y, jacobian_,
+                                 derivatives_.hessian());
   backend_.for_each(m_, Multiply{model_multipliers_.data(), 1, y, row_scales_.data()});
   evaluator_->hessian(objective_scale_, model_multipliers_.data(), derivatives_.hessian());
   hessian_known_ = has_constant_derivatives();
 }
 
-void StandardForm::clear_hessian() {
-  const DerivativeValues::Offsets& offsets = derivatives_.offsets();
-  backend_.for_each(offsets.jacobian, Fill{derivatives_.hessian().sparse, 0});
-  backend_.for_each(offsets.end - offsets.low_rank, Fill{derivatives_.hessian().low_rank, 0});
-  hessian_known_ = false;
-}
-
 /// A small gradient may only mean that the start is nearly stationary, so then the Hessian has a say.
 double StandardForm::objective_size() {
   const double gradient = backend_.reduce(n_, LargestFinite{gradient_.data()}).value;
-  if (gradient >= 1 || (gradient > 0 && scale_for(gradient) == 1)) return gradient;
+  if (quasi_newton_ || gradient >= 1 || (gradient > 0 && scale_for(gradient) == 1)) return gradient;
   backend_.for_each(m_, Fill{model_multipliers_.data(), 0});
   evaluator_->hessian(1, model_multipliers_.data(), derivatives_.hessian());
-  const double sparse = backend_.reduce(structure_.hessian.entries(), LargestFinite{derivatives_.hessian().sparse}).value;
-  const double low_rank = backend_.reduce(structure_.low_rank.rows(), LargestFinite{derivatives_.hessian().low_rank_weights}).value;
+  const double sparse =
+      backend_.reduce(structure_.hessian.entries(), LargestFinite{derivatives_.hessian().sparse}).value;
+  const double low_rank =
+      backend_.reduce(structure_.low_rank.rows(), LargestFinite{derivatives_.hessian().low_rank_weights})
+          .value;
   return std::max({gradient, std::min(1.0, std::max(sparse, low_rank)), 0.0});
+}
+
+/// Returns whether any row is scaled, as does the next.
+bool StandardForm::choose_gradient_scales(const Point& point) {
+  objective_scale_ = scale_for(objective_size());
+  jacobian_.largest_in_rows(derivatives_.jacobian(), row_scales_.data());
+  return backend_
+             .reduce(m_,
+                     ChooseRowScales{row_scales_.data(), model_constraint_box(), point.constraints.data()})
+             .scaled > 0;
+}
+
+bool StandardForm::choose_sum_scales(const Point& point) {
+  const auto scale = [](double sum, Index count) {
+    return std::exp2(-std::round(std::log2(std::max(1.0, sum / std::max(1, count)))));
+  };
+  const auto [gradient, violation] = backend_.reduce_all(
+      Over{n_, Norms{gradient_.data()}},
+      Over{m_, Excess{row_scales_.data(), model_constraint_box(), point.constraints.data()}});
+  objective_scale_ = scale(gradient.sum, n_);
+  backend_.for_each(m_, Fill{row_scales_.data(), scale(violation.sum, m_)});
+  return scale(violation.sum, m_) != 1;
 }
 
 void StandardForm::choose_scales(Point& point) {
   const Options& options = context_.options;
-  if (options.scaling == "gradient") {
-    objective_scale_ = scale_for(objective_size());
-    jacobian_.largest_in_rows(derivatives_.jacobian(), row_scales_.data());
-    const ChooseRowScales choose{row_scales_.data(), model_constraint_box(), point.constraints.data()};
-    if (backend_.reduce(m_, choose).scaled > 0) jacobian_rows_ = Array<Index>(backend_, structure_.jacobian.entry_rows());
+  if (settings_.scaling != FormSettings::Scaling::none) {
+    const bool rows = settings_.scaling == FormSettings::Scaling::by_sums ? choose_sum_scales(point)
+                                                                          : choose_gradient_scales(point);
+    if (rows) jacobian_rows_ = Array<Index>(backend_, structure_.jacobian.entry_rows());
     scale_derivatives(true);
   }
   double* slacks = point.v.data() + n_;
-  backend_.for_each(m_, SlackBounds{lower_.data() + n_, upper_.data() + n_, model_constraint_box(), row_scales_.data(),
-                                    TUNE(relax, 0.1) * std::min(options.tol, 1e-8)});
+  backend_.for_each(
+      m_, SlackBounds{lower_.data() + n_, upper_.data() + n_, model_constraint_box(), row_scales_.data(),
+                      settings_.relax_inequalities ? 0.1 * std::min(options.tol, 1e-8) : 0});
   backend_.for_each(m_, Multiply{slacks, 1, point.constraints.data(), row_scales_.data()});
-  backend_.reduce(m_, PushInside{slacks, slack_box(), TUNE(spush, 1) * options.bound_push});
+  backend_.reduce(m_, PushInside{slacks, slack_box(), options.bound_push});
   measure(point);
+  if (settings_.tie_slacks)
+    backend_.for_each(m_, FindSlackRows{has_residual_.data(), slack_box(), point.residual.data()});
 }
 
 void StandardForm::multiply_jacobian_transposed(const double* y, double* out) {

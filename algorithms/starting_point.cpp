@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <random>
 
-#include "core/tune.hpp"
-
 namespace thalweg {
 namespace {
 
@@ -16,7 +14,8 @@ std::string describe_fault(const StandardForm& form, const Point& point) {
     return static_cast<Index>(std::ranges::find_if(values, is_undefined) - values.begin());
   };
   if (is_undefined(point.objective)) return "the objective";
-  if (const Index i = first_undefined(point.constraints.download()); i < form.m()) return "constraint " + data.constraint_name(i);
+  if (const Index i = first_undefined(point.constraints.download()); i < form.m())
+    return "constraint " + data.constraint_name(i);
   if (const Index j = first_undefined(form.gradient().download()); j < form.n()) {
     return "the objective's derivative by " + data.variable_name(j);
   }
@@ -65,7 +64,8 @@ Start find_start(Iterate& iterate) {
   bool usable = evaluate_with_derivatives(form, point);
   Start start{std::max(0.0, backend.reduce(form.n(), LargestFinite{form.gradient().data()}).value), {}};
 
-  if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), form.context().options.bound_push}).moved > 0) {
+  if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), form.context().options.bound_push})
+          .moved > 0) {
     usable = evaluate_with_derivatives(form, point);
   }
   if (!usable) {
@@ -78,7 +78,7 @@ Start find_start(Iterate& iterate) {
   }
   form.choose_scales(point);
   backend.for_each(form.m(), Fill{iterate.y.data(), 0});
-  iterate.center_bound_multipliers(TUNE(z0mu, 1e3), TUNE(z0, 1));
+  iterate.center_bound_multipliers(1e3, 1);  // 1, unless the bound is far away
   return start;
 }
 

@@ -43,21 +43,23 @@ class Callbacks {
     return true;
   }
 
-  static bool jacobian(int /*n*/, double* x, bool new_x, int /*m*/, int /*entries*/, int* rows, int* columns, double* values, void* self) {
+  static bool jacobian(int /*n*/, double* x, bool new_x, int /*m*/, int /*entries*/, int* rows, int* columns,
+                       double* values, void* self) {
     if (values == nullptr) return list(static_cast<Callbacks*>(self)->structure_.jacobian, rows, columns);
     std::ranges::copy(at(self, x, new_x, Stage::derivatives).jacobian_, values);
     return true;
   }
 
-  static bool hessian(int /*n*/, double* x, bool new_x, double weight, int /*m*/, double* y, bool /*new_y*/, int /*entries*/,
-                      int* rows, int* columns, double* values, void* self) {
+  static bool hessian(int /*n*/, double* x, bool new_x, double weight, int /*m*/, double* y, bool /*new_y*/,
+                      int /*entries*/, int* rows, int* columns, double* values, void* self) {
     if (values == nullptr) return list(static_cast<Callbacks*>(self)->structure_.hessian, rows, columns);
     at(self, x, new_x, Stage::derivatives).evaluator_->hessian(weight, y, {values, nullptr, nullptr});
     return true;
   }
 
-  static bool iteration(int /*mode*/, int number, double /*objective*/, double /*primal*/, double /*dual*/, double /*mu*/,
-                        double /*step*/, double /*shift*/, double /*alpha_dual*/, double /*alpha_primal*/, int /*trials*/, void* self) {
+  static bool iteration(int /*mode*/, int number, double /*objective*/, double /*primal*/, double /*dual*/,
+                        double /*mu*/, double /*step*/, double /*shift*/, double /*alpha_dual*/,
+                        double /*alpha_primal*/, int /*trials*/, void* self) {
     static_cast<Callbacks*>(self)->iterations_ = number;
     return true;
   }
@@ -119,7 +121,8 @@ IpoptPeer::IpoptPeer(const std::filesystem::path& library, int threads) : thread
   setenv("OPENBLAS_NUM_THREADS", std::to_string(threads).c_str(), 1);
   // Without deep binding, Ipopt would call our MUMPS, METIS and BLAS in place of its own, and go wrong.
   library_ = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
-  if (library_ == nullptr) throw Error(fmt::format("cannot load Ipopt: {}. Run bench/install-ipopt.", dlerror()));
+  if (library_ == nullptr)
+    throw Error(fmt::format("cannot load Ipopt: {}. Run bench/install-ipopt.", dlerror()));
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
@@ -147,20 +150,23 @@ std::string IpoptPeer::describe() const {
 
 Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::string& log_file) const {
   using C = Callbacks;
-  const auto create = function<void*(int, const double*, const double*, int, const double*, const double*, int, int, int,
-                                     decltype(&C::objective), decltype(&C::constraints), decltype(&C::gradient),
-                                     decltype(&C::jacobian), decltype(&C::hessian))>("CreateIpoptProblem");
+  const auto create =
+      function<void*(int, const double*, const double*, int, const double*, const double*, int, int, int,
+                     decltype(&C::objective), decltype(&C::constraints), decltype(&C::gradient),
+                     decltype(&C::jacobian), decltype(&C::hessian))>("CreateIpoptProblem");
   const auto set_text = function<bool(void*, const char*, const char*)>("AddIpoptStrOption");
   const auto set_integer = function<bool(void*, const char*, int)>("AddIpoptIntOption");
   const auto set_number = function<bool(void*, const char*, double)>("AddIpoptNumOption");
   const auto set_callback = function<bool(void*, decltype(&C::iteration))>("SetIntermediateCallback");
-  const auto run = function<int(void*, double*, double*, double*, double*, double*, double*, void*)>("IpoptSolve");
+  const auto run =
+      function<int(void*, double*, double*, double*, double*, double*, double*, void*)>("IpoptSolve");
 
   const ProblemData& data = problem.data();
   const std::unique_ptr<void, void (*)(void*)> ipopt(
-      create(data.variables(), data.x_lower.data(), data.x_upper.data(), data.constraints(), data.c_lower.data(),
-             data.c_upper.data(), problem.structure().jacobian.entries(), problem.structure().hessian.entries(), 0,
-             C::objective, C::constraints, C::gradient, C::jacobian, C::hessian),
+      create(data.variables(), data.x_lower.data(), data.x_upper.data(), data.constraints(),
+             data.c_lower.data(), data.c_upper.data(), problem.structure().jacobian.entries(),
+             problem.structure().hessian.entries(), 0, C::objective, C::constraints, C::gradient, C::jacobian,
+             C::hessian),
       function<void(void*)>("FreeIpoptProblem"));
   if (!ipopt) return {"refused"};
   set_text(ipopt.get(), "sb", "yes");
@@ -179,7 +185,8 @@ Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::s
   std::vector<double> x = data.x_start;
   double objective = not_a_number;
   const int code = run(ipopt.get(), x.data(), nullptr, &objective, nullptr, nullptr, nullptr, &callbacks);
-  return {status_name(code), code == 0 || code == 1 || code == 6, callbacks.iterations(), objective, clock.seconds()};
+  return {status_name(code), code == 0 || code == 1 || code == 6, callbacks.iterations(), objective,
+          clock.seconds()};
 }
 
 }  // namespace thalweg::bench

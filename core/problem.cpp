@@ -11,12 +11,8 @@ std::string name_or_index(const std::vector<std::string>& names, Index k, char v
 
 }  // namespace
 
-std::string ProblemData::variable_name(Index j) const {
-  return name_or_index(variable_names, j, 'x');
-}
+std::string ProblemData::variable_name(Index j) const { return name_or_index(variable_names, j, 'x'); }
 
-std::string ProblemData::constraint_name(Index i) const {
-  return name_or_index(constraint_names, i, 'c');
-}
+std::string ProblemData::constraint_name(Index i) const { return name_or_index(constraint_names, i, 'c'); }
 
 }  // namespace thalweg

@@ -10,11 +10,11 @@
 namespace thalweg {
 
 enum class Status : std::uint8_t {
-  optimal,           ///< the point passes the solved test at `tol`
-  acceptable,        ///< progress ended, and the point passes the solved test at `acceptable_tol`
-  infeasible,        ///< a stationary point of the violation, or bounds that contradict each other
-  unbounded,         ///< a feasible point with an objective below any meaningful value
-  singular,          ///< feasible, but no multipliers exist
+  optimal,     ///< the point passes the solved test at `tol`
+  acceptable,  ///< progress ended, and the point passes the solved test at `acceptable_tol`
+  infeasible,  ///< a stationary point of the violation, or bounds that contradict each other
+  unbounded,   ///< a feasible point with an objective below any meaningful value
+  singular,    ///< feasible, but no multipliers exist
   iteration_limit,
   time_limit,
   interrupted,       ///< the caller asked to stop
@@ -38,7 +38,8 @@ struct Timings {
 struct Counts {
   int function_evaluations = 0;
   int factorizations = 0;
-  int fallback_factorizations = 0;  ///< those of `factorizations` that the first choice of solver could not do
+  int fallback_factorizations =
+      0;  ///< those of `factorizations` that the first choice of solver could not do
   int triangular_solves = 0;
 };
 
@@ -51,8 +52,9 @@ struct Activity {
   std::int64_t bytes_allocated = 0;
 
   Activity since(const Activity& earlier) const {
-    return {launches - earlier.launches, synchronisations - earlier.synchronisations, bytes_transferred - earlier.bytes_transferred,
-            allocations - earlier.allocations, bytes_allocated - earlier.bytes_allocated};
+    return {launches - earlier.launches, synchronisations - earlier.synchronisations,
+            bytes_transferred - earlier.bytes_transferred, allocations - earlier.allocations,
+            bytes_allocated - earlier.bytes_allocated};
   }
 };
 

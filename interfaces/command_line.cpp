@@ -18,16 +18,29 @@ std::string flag_of(const OptionSpec& spec) {
   return flag;
 }
 
+std::string heading_of(const OptionSpec& spec) {
+  for (const std::string_view paper : {"liu_sun", "akrotirianakis", "griva", "yamashita", "chen_goldfarb"}) {
+    if (spec.name.starts_with(paper))
+      return "Parameters of the published methods, with their papers' symbols";
+  }
+  return "Solver options";
+}
+
 void add_model_arguments(CLI::App& command, Invocation& invocation) {
-  command.add_option("FILE", invocation.model, "A .sif file, or a CUTEst name to look up in $MASTSIF")->required()->type_name("");
+  command.add_option("FILE", invocation.model, "A .sif file, or a CUTEst name to look up in $MASTSIF")
+      ->required()
+      ->type_name("");
   const auto set_parameters = [&invocation](const std::vector<std::string>& settings) {
     for (const std::string& setting : settings) {
       const std::size_t equals = setting.find('=');
-      if (equals == std::string::npos) throw Error(fmt::format("--param takes NAME=VALUE, not '{}'", setting));
+      if (equals == std::string::npos)
+        throw Error(fmt::format("--param takes NAME=VALUE, not '{}'", setting));
       invocation.parameters[setting.substr(0, equals)] = setting.substr(equals + 1);
     }
   };
-  command.add_option_function<std::vector<std::string>>("--param", set_parameters, "Set a $-PARAMETER of the file; may be repeated")
+  command
+      .add_option_function<std::vector<std::string>>("--param", set_parameters,
+                                                     "Set a $-PARAMETER of the file; may be repeated")
       ->option_text("NAME=VALUE")
       ->allow_extra_args(false);
 }
@@ -35,11 +48,12 @@ void add_model_arguments(CLI::App& command, Invocation& invocation) {
 void add_solver_options(CLI::App& command, Options& options) {
   for (const OptionSpec& spec : option_table()) {
     const auto set = [&spec, &options](const std::string& text) { spec.set(options, text); };
-    const std::string help = fmt::format("{} [{}; default {}]", spec.help, spec.range(), spec.value(Options{}));
+    const std::string help =
+        fmt::format("{} [{}; default {}]", spec.help, spec.range(), spec.value(Options{}));
     command.add_option_function<std::string>(flag_of(spec), set, help)
         ->option_text(std::holds_alternative<OptionSpec::Choice>(spec.kind) ? "NAME" : "N")
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast)
-        ->group("Solver options");
+        ->group(heading_of(spec));
   }
 }
 
@@ -67,7 +81,8 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
 
   CLI::App& eval = *app.add_subcommand("eval", "Print a model's bounds, functions and derivatives as JSON");
   add_model_arguments(eval, invocation);
-  eval.add_option("--at", invocation.point, "Evaluate at this point's x, y and v, not at the start")->option_text("POINT.json");
+  eval.add_option("--at", invocation.point, "Evaluate at this point's x, y and v, not at the start")
+      ->option_text("POINT.json");
 
   const CLI::App& options = *app.add_subcommand("options", "Print the solver options as a Markdown table");
 

@@ -20,7 +20,7 @@ class StopOnSignal {
  public:
   StopOnSignal() {
     stop_requested = 0;
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_handler = [](int /*signal*/) { stop_requested = 1; };
     action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
     sigaction(SIGINT, &action, &interrupt_);
@@ -34,7 +34,7 @@ class StopOnSignal {
   }
 
  private:
-  struct sigaction interrupt_ {}, terminate_{};
+  struct sigaction interrupt_{}, terminate_{};
 };
 
 /// Names the file in an Error that does not.
@@ -61,7 +61,8 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
     log.line("  {:<15}{:9.4f} s {:3.0f}%{}", name, time, 100 * time / seconds.solve, count);
   };
   log.line("");
-  log.line("status        {}{}{}", to_string(result.status), result.message.empty() ? "" : ": ", result.message);
+  log.line("status        {}{}{}", to_string(result.status), result.message.empty() ? "" : ": ",
+           result.message);
   log.line("objective     {:.12g}", result.objective);
   log.line("violation     {:.2e}", result.violation);
   log.line("stationarity  {:.2e}", result.stationarity);
@@ -72,15 +73,20 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   part("evaluation", seconds.evaluation, fmt::format("   {} points", counts.function_evaluations));
   part("analysis", seconds.analysis, "");
   part("factorization", seconds.factorization,
-       fmt::format("   {} matrices, {} passed to the fallback", counts.factorizations, counts.fallback_factorizations));
+       fmt::format("   {} matrices, {} passed to the fallback", counts.factorizations,
+                   counts.fallback_factorizations));
   part("linear solves", seconds.linear_solves, fmt::format("   {} solves", counts.triangular_solves));
-  part("the rest", seconds.solve - seconds.evaluation - seconds.analysis - seconds.factorization - seconds.linear_solves, "");
+  part("the rest",
+       seconds.solve - seconds.evaluation - seconds.analysis - seconds.factorization - seconds.linear_solves,
+       "");
   if (result.device.starts_with("cpu") || result.iterations == 0) return;
   const auto each = [&](std::int64_t total) { return static_cast<double>(total) / result.iterations; };
   log.line("");
-  log.line("per iteration {:.0f} launches, {:.0f} waits, {:.0f} bytes to or from the host", each(result.iterating.launches),
-           each(result.iterating.synchronisations), each(result.iterating.bytes_transferred));
-  log.line("device memory {:.1f} MiB", static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
+  log.line("per iteration {:.0f} launches, {:.0f} waits, {:.0f} bytes to or from the host",
+           each(result.iterating.launches), each(result.iterating.synchronisations),
+           each(result.iterating.bytes_transferred));
+  log.line("device memory {:.1f} MiB",
+           static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }
 
 }  // namespace
@@ -107,17 +113,20 @@ int run_solve(const Invocation& invocation, std::ostream& out) {
   const StopOnSignal stop_on_signal;
   const Result result = solve(problem, invocation.options, callbacks);
   log_summary(log, result, read_seconds);
-  if (!invocation.json.empty()) write_file_atomically(invocation.json, result_to_json(problem.data(), result, read_seconds));
+  if (!invocation.json.empty())
+    write_file_atomically(invocation.json, result_to_json(problem.data(), result, read_seconds));
   return is_solved(result.status) ? exit_solved : exit_unsolved;
 }
 
 int run_eval(const Invocation& invocation, std::ostream& out) {
   const PatternProblem problem = load(invocation);
   const ProblemData& data = problem.data();
-  const PointFile point = invocation.point.empty() ? PointFile{data.x_start, std::vector<double>(data.constraints()),
-                                                               std::vector<double>(data.variables())}
-                                                   : read_point_file(invocation.point, data);
-  out << evaluation_to_json(data, evaluate_at(*make_cpu_backend(1), problem, point.x, point.y, point.v)) << std::flush;
+  const PointFile point = invocation.point.empty()
+                              ? PointFile{data.x_start, std::vector<double>(data.constraints()),
+                                          std::vector<double>(data.variables())}
+                              : read_point_file(invocation.point, data);
+  out << evaluation_to_json(data, evaluate_at(*make_cpu_backend(1), problem, point.x, point.y, point.v))
+      << std::flush;
   if (!out) throw Error("cannot write to the standard output");
   return exit_solved;
 }

@@ -14,7 +14,9 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 /// Infinite and undefined numbers become null.
-std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'; }
+std::string to_text(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
 
 Json to_json(const Activity& activity) {
   return {{"launches", activity.launches},
@@ -92,7 +94,8 @@ PointFile read_point_file(const std::filesystem::path& path, const ProblemData& 
   } catch (const Json::exception& error) {
     throw InputError(file, 0, fmt::format("not valid JSON: {}", cause_of(error)));
   }
-  if (!json.is_object() || !json.contains("x")) throw InputError(file, 1, "a point is a JSON object with the key \"x\"");
+  if (!json.is_object() || !json.contains("x"))
+    throw InputError(file, 1, "a point is a JSON object with the key \"x\"");
 
   const auto numbers = [&](const char* key, Index count, std::string_view what) {
     std::vector<double> values(count, 0);
@@ -102,9 +105,11 @@ PointFile read_point_file(const std::filesystem::path& path, const ProblemData& 
       throw InputError(file, line_at(text, text.find(fmt::format("\"{}\"", key))), cause);
     };
     if (!list.is_array()) refuse(fmt::format("\"{}\" should be a list of numbers", key));
-    if (std::ssize(list) != count) refuse(fmt::format("\"{}\" has {} values, but the model has {} {}", key, list.size(), count, what));
+    if (std::ssize(list) != count)
+      refuse(fmt::format("\"{}\" has {} values, but the model has {} {}", key, list.size(), count, what));
     for (Index k = 0; k < count; ++k) {
-      if (!list[k].is_number() && !list[k].is_null()) refuse(fmt::format("{}[{}] is a {}, not a number", key, k, list[k].type_name()));
+      if (!list[k].is_number() && !list[k].is_null())
+        refuse(fmt::format("{}[{}] is a {}, not a number", key, k, list[k].type_name()));
       values[k] = list[k].is_null() ? not_a_number : list[k].get<double>();
     }
     return values;

@@ -90,7 +90,9 @@ class Backend {
   /// The platform's BLAS and LAPACK, or null.
   virtual std::unique_ptr<DenseOperations> make_dense_operations() { return nullptr; }
   /// The platform's product with a compressed-row matrix, or null. The arrays are in this back end's memory.
-  virtual std::unique_ptr<SparseProduct> make_sparse_product(const SparseProduct::Shape& /*shape*/) { return nullptr; }
+  virtual std::unique_ptr<SparseProduct> make_sparse_product(const SparseProduct::Shape& /*shape*/) {
+    return nullptr;
+  }
 
   /// Brackets a named stretch of work for a profiler.
   virtual void begin_range(const char* /*name*/) {}
@@ -113,7 +115,8 @@ class Backend {
 
   virtual void* do_allocate(std::size_t bytes) = 0;
   virtual void do_copy(void* to, const void* from, std::size_t bytes, Transfer transfer) = 0;
-  /// Starts entry `id` of the catalogue. `result` is host memory, to be set by finish_reductions() at the latest.
+  /// Starts entry `id` of the catalogue. `result` is host memory, to be set by finish_reductions() at the
+  /// latest.
   virtual void launch(int id, Index count, const void* kernel, void* result) = 0;
   virtual void finish_reductions() {}
 

@@ -23,8 +23,8 @@ std::unique_ptr<Backend> make_cuda_backend(void* stream = nullptr);
 /// if this build has no Kokkos.
 std::unique_ptr<Backend> make_kokkos_backend();
 
-/// The CPU under a GPU's rules: host code that touches its memory faults, a kernel that is handed a host array
-/// throws an Error, and indices run in shuffled order.
+/// The CPU under a GPU's rules: host code that touches its memory faults, a kernel that is handed a host
+/// array throws an Error, and indices run in shuffled order.
 std::unique_ptr<Backend> make_strict_backend(GuardedMemory::Guard guard = GuardedMemory::Guard::fastest);
 
 /// The back end for a value of the `device` option other than "auto".
@@ -36,8 +36,9 @@ struct BackendChoice {
 };
 
 /// What "auto" means: the GPU if there is one and the problem is large enough to gain, else the CPU.
-BackendChoice choose_backend(std::int64_t variables, int threads,
-                             const std::function<std::unique_ptr<Backend>()>& make_gpu = [] { return make_cuda_backend(); });
+BackendChoice choose_backend(
+    std::int64_t variables, int threads,
+    const std::function<std::unique_ptr<Backend>()>& make_gpu = [] { return make_cuda_backend(); });
 
 /// The number of threads for a value of the `threads` option.
 int resolve_threads(int threads);

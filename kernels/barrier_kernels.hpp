@@ -81,6 +81,17 @@ struct NewtonRhs {
   }
 };
 
+/// −g + δ y, where δ applies only to the rows that can have a residual.
+struct ConstraintRhs {
+  double* out;
+  const double* residual;
+  const double* y;
+  const double* has_residual;
+  double delta;
+
+  THALWEG_KERNEL void operator()(Index i) const { out[i] = delta * has_residual[i] * y[i] - residual[i]; }
+};
+
 /// Completes a step with those of zl and zu, and finds how far it may go.
 struct StepToBoundary {
   struct Result {
@@ -129,7 +140,9 @@ struct Advance {
   const double* dv;
   double alpha;
 
-  THALWEG_KERNEL void operator()(Index i) const { out[i] = clamped(v[i] + alpha * dv[i], box.lower[i], box.upper[i]); }
+  THALWEG_KERNEL void operator()(Index i) const {
+    out[i] = clamped(v[i] + alpha * dv[i], box.lower[i], box.upper[i]);
+  }
 };
 
 /// The barrier function is f + μ times this sum.
@@ -143,12 +156,14 @@ struct BarrierTerms {
 
   THALWEG_KERNEL Result operator()(Index i) const {
     const Gaps gap = box.gaps(i, v[i]);
-    return {gap.damping() * (gap.has_lower * gap.lower - gap.has_upper * gap.upper) - log(gap.lower * gap.upper)};
+    return {gap.damping() * (gap.has_lower * gap.lower - gap.has_upper * gap.upper) -
+            log(gap.lower * gap.upper)};
   }
 };
 
 /// Scales c in place and forms c − s. With `reset_slacks`, a slack with one bound first moves to c if that
-/// is further from the bound, which lowers both the barrier and the residual.
+/// is further from the bound, which lowers both the barrier and the residual. The slack of a row without
+/// `has_residual` always follows c, and the result is undefined if that leaves its bounds.
 struct ConstraintResidual {
   using Result = Norms::Result;
   double* residual;
@@ -156,13 +171,17 @@ struct ConstraintResidual {
   double* s;
   Box box;
   const double* scale;
+  const double* has_residual;
   double reset_slacks;
 
   THALWEG_KERNEL Result operator()(Index i) const {
     const double value = c[i] * scale[i];
     const double slack = s[i];
-    const double inwards = (box.upper[i] == infinity ? 1.0 : 0.0) - (box.lower[i] == -infinity ? 1.0 : 0.0);
-    const double moved = reset_slacks * inwards * (value - slack) > 0 ? value : slack;
+    const double low = box.lower[i], high = box.upper[i];
+    const double inwards = (high == infinity ? 1.0 : 0.0) - (low == -infinity ? 1.0 : 0.0);
+    const double reset = reset_slacks * inwards * (value - slack) > 0 ? value : slack;
+    const double tied = smaller(value - low, high - value) > 0 ? value : not_a_number;
+    const double moved = has_residual[i] != 0 ? reset : tied;
     c[i] = value;
     s[i] = moved;
     residual[i] = value - moved;
@@ -170,7 +189,20 @@ struct ConstraintResidual {
   }
 };
 
-/// Steps zl and zu, keeping each product within a factor `spread` of μ, as in Chen and Goldfarb's (4.9).
+/// The range of a bound's multiplier z after a step: its product with the gap lies between `low` and `high`,
+/// except that z may always fall to most_kept · z and rise to least_allowed · z.
+struct ProductLimits {
+  double low, high;
+  double most_kept = 1e100, least_allowed = 0;
+
+  /// A product outside the range may stay where it is.
+  static ProductLimits box(double low, double high) { return {low, high, 1, 1}; }
+
+  THALWEG_KERNEL double apply(double z, double stepped, double per_gap) const {
+    return clamped(stepped, smaller(low * per_gap, most_kept * z), larger(high * per_gap, least_allowed * z));
+  }
+};
+
 struct UpdateBoundMultipliers {
   double* zl;
   double* zu;
@@ -178,14 +210,13 @@ struct UpdateBoundMultipliers {
   const double* v;
   const double* dzl;
   const double* dzu;
-  double alpha, mu, spread;
+  double alpha;
+  ProductLimits limits;
 
   THALWEG_KERNEL void operator()(Index i) const {
     const Gaps gap = box.gaps(i, v[i]);
-    const double low = gap.has_lower * mu / gap.lower;
-    const double high = gap.has_upper * mu / gap.upper;
-    zl[i] = clamped(zl[i] + alpha * dzl[i], low * (1 / spread), low * spread);
-    zu[i] = clamped(zu[i] + alpha * dzu[i], high * (1 / spread), high * spread);
+    zl[i] = limits.apply(zl[i], zl[i] + alpha * dzl[i], gap.has_lower / gap.lower);
+    zu[i] = limits.apply(zu[i], zu[i] + alpha * dzu[i], gap.has_upper / gap.upper);
   }
 };
 

@@ -47,6 +47,9 @@ using Catalogue = KernelList<
     // barrier_kernels.hpp
     struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
     struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct PushInside,
+    struct ConstraintRhs,
+    // method_kernels.hpp
+    struct ConstraintProducts, struct Centrality, struct DualBoxStep, struct FindSlackRows, struct RankTwoUpdate,
     // optimality_kernels.hpp
     struct KktResiduals, struct TestVariables, struct TestConstraints, struct Excess, struct LargestFinite,
     // scaling_kernels.hpp

@@ -54,7 +54,8 @@ Totals<Kernel> reduce_in(Index begin, Index end, const Kernel kernel) {
     for (std::size_t k = 0; k < Fields::size; ++k) std::fill_n(by_lane + k * lanes, lanes, totals.field[k]);
     for (; i <= end - lanes; i += lanes) {
       THALWEG_INDEPENDENT
-      for (Index lane = 0; lane < lanes; ++lane) Fields::from(kernel(i + lane)).fold_into(by_lane + lane, lanes);
+      for (Index lane = 0; lane < lanes; ++lane)
+        Fields::from(kernel(i + lane)).fold_into(by_lane + lane, lanes);
     }
     for (Index lane = 0; lane < lanes; ++lane) {
       Fields partial;
@@ -83,7 +84,8 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   template <class Kernel>
   void run_for_each(Index count, const Kernel& kernel) {
     const Chunks chunks(count, grain_of<Kernel>());
-    for_each_chunk<Kernel>(chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
+    for_each_chunk<Kernel>(
+        chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
   }
 
   template <class Kernel>
@@ -99,7 +101,9 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
 
  private:
   void* do_allocate(std::size_t bytes) override { return ::operator new(bytes, cache_line); }
-  void do_copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override { std::memcpy(to, from, bytes); }
+  void do_copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override {
+    std::memcpy(to, from, bytes);
+  }
 
   template <class Kernel, class Body>
   void for_each_chunk(const Chunks& chunks, const Body& body) {

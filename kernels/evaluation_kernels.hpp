@@ -61,12 +61,14 @@ struct EvaluateTapes {
     }
   }
 
-  THALWEG_KERNEL void execute(const Instruction step, const InstanceBlock& block, Index lane, double* own) const {
+  THALWEG_KERNEL void execute(const Instruction step, const InstanceBlock& block, Index lane,
+                              double* own) const {
     const Index count = width == 1 ? 1 : block.instances;
     const auto in_register = [own](Index number) { return own + std::int64_t{number} * instances_per_block; };
     if (step.op == Op::store) {
       const double* a = in_register(step.operand[0]);
-      assign(workspace + block.outputs + step.target * block.stride + lane, count, [a](Index l) { return a[l]; });
+      assign(workspace + block.outputs + step.target * block.stride + lane, count,
+             [a](Index l) { return a[l]; });
       return;
     }
     double* out = in_register(step.target);
@@ -82,7 +84,8 @@ struct EvaluateTapes {
       const double* a = in_register(step.operand[0]);
       const double* b = in_register(step.operand[1]);
       const double* c = in_register(step.operand[2]);
-      visit_operation(step.op, [&](auto f) { assign(out, count, [&](Index l) { return f(a[l], b[l], c[l]); }); });
+      visit_operation(step.op,
+                      [&](auto f) { assign(out, count, [&](Index l) { return f(a[l], b[l], c[l]); }); });
     }
   }
 };

@@ -2,7 +2,8 @@
 
 #include "kernels/pivot_rule.hpp"
 
-// The kernels of the level-scheduled LDLᵀ that concern single columns. linear_solvers/device explains the plan.
+// The kernels of the level-scheduled LDLᵀ that concern single columns. linear_solvers/device explains the
+// plan.
 
 namespace thalweg {
 
@@ -15,8 +16,9 @@ struct PivotRecords {
   /// largest() gives the largest magnitude under the diagonal, and is called only for a small pivot.
   template <class Largest>
   THALWEG_KERNEL double take(Index column, double diagonal, const Largest& largest) const {
-    const ChosenPivot pivot = fabs(diagonal) < safe_pivot ? choose_small_pivot(diagonal, largest(), signs[column])
-                                                          : ChosenPivot{diagonal, PivotFate::kept};
+    const ChosenPivot pivot = fabs(diagonal) < safe_pivot
+                                  ? choose_small_pivot(diagonal, largest(), signs[column])
+                                  : ChosenPivot{diagonal, PivotFate::kept};
     inverse[column] = 1 / pivot.value;
     fates[column] = pivot.fate;
     return pivot.value;

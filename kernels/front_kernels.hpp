@@ -2,8 +2,8 @@
 
 #include "kernels/factor_kernels.hpp"
 
-// The kernels of the level-scheduled LDLᵀ that work on all the fronts of one level at once. Most have an index
-// for each row of each front, so that neighbouring threads touch neighbouring entries of a column.
+// The kernels of the level-scheduled LDLᵀ that work on all the fronts of one level at once. Most have an
+// index for each row of each front, so that neighbouring threads touch neighbouring entries of a column.
 
 namespace thalweg {
 
@@ -18,12 +18,16 @@ struct Front {
   Index rows;       ///< where its rows begin in the plan's lists
 
   THALWEG_KERNEL Index height() const { return width + below; }
-  THALWEG_KERNEL std::int64_t in_panel(Index row, Index column) const { return panel + row + std::int64_t{column} * height(); }
+  THALWEG_KERNEL std::int64_t in_panel(Index row, Index column) const {
+    return panel + row + std::int64_t{column} * height();
+  }
   THALWEG_KERNEL std::int64_t in_update(Index row, Index column) const {
     return update + (row - width) + std::int64_t{column - width} * below;
   }
   /// The end of the step that begins at column `first`.
-  THALWEG_KERNEL Index step_end(Index first) const { return first + front_step < width ? first + front_step : width; }
+  THALWEG_KERNEL Index step_end(Index first) const {
+    return first + front_step < width ? first + front_step : width;
+  }
 };
 
 /// The rows of the fronts, from `first` on.
@@ -61,7 +65,8 @@ struct AssembleFronts {
       const Index child_row = children.rows[p] - child.first_row;
       for (Index k = child.width; k <= child_row; ++k) {
         const Index column = rows_in_parent[child.rows + k - child.width];
-        (column < front.width ? values[front.in_panel(row, column)] : updates[front.in_update(row, column)]) +=
+        (column < front.width ? values[front.in_panel(row, column)]
+                              : updates[front.in_update(row, column)]) +=
             updates[child.in_update(child_row, k)];
       }
     }
@@ -70,8 +75,8 @@ struct AssembleFronts {
 
 /// Subtracts from out[0], out[stride], ... the entries (row, first), ..., (row, first + count − 1) of L D Lᵀ
 /// over the front's first `done` columns.
-THALWEG_KERNEL void subtract_products(const Front& front, const double* values, Index row, Index first, Index count, Index done,
-                                      double* out, Index stride) {
+THALWEG_KERNEL void subtract_products(const Front& front, const double* values, Index row, Index first,
+                                      Index count, Index done, double* out, Index stride) {
   double sums[front_step] = {};
   for (Index k = 0; k < done; ++k) {
     const double* column = values + front.in_panel(0, k);
@@ -100,7 +105,8 @@ struct UpdateStep {
     const Index row = rows.row(front, i);
     if (row < first) return;
     const Index end = front.step_end(first) <= row ? front.step_end(first) : row + 1;
-    subtract_products(front, values, row, first, end - first, first, values + front.in_panel(row, first), front.height());
+    subtract_products(front, values, row, first, end - first, first, values + front.in_panel(row, first),
+                      front.height());
   }
 };
 
@@ -118,7 +124,8 @@ struct FactorizeStep {
     const Index end = front.step_end(first);
     for (Index j = first; j < end; ++j) {
       double* column = values + front.in_panel(0, j);
-      column[j] = pivots.take(front.first_column + j, column[j], [&] { return largest_under(front, j, end); });
+      column[j] =
+          pivots.take(front.first_column + j, column[j], [&] { return largest_under(front, j, end); });
       const double inverse = pivots.inverse[front.first_column + j];
       for (Index k = j + 1; k < end; ++k) {
         const double multiplier = column[k] * inverse;
@@ -140,7 +147,8 @@ struct FactorizeStep {
   }
 
   /// The entries of L D in one row, for the columns from `first` up to `end`.
-  THALWEG_KERNEL static void eliminate_in_row(const Front& front, const double* values, Index row, Index first, Index end, double* entries) {
+  THALWEG_KERNEL static void eliminate_in_row(const Front& front, const double* values, Index row,
+                                              Index first, Index end, double* entries) {
     for (Index j = first; j < end; ++j) {
       double entry = values[front.in_panel(row, j)];
       for (Index k = first; k < j; ++k) entry -= entries[k - first] * values[front.in_panel(j, k)];
@@ -165,7 +173,8 @@ struct FinishStep {
     if (row < end) return;
     double entries[front_step];
     FactorizeStep::eliminate_in_row(front, values, row, first, end, entries);
-    for (Index j = first; j < end; ++j) values[front.in_panel(row, j)] = entries[j - first] * inverse_pivots[front.first_column + j];
+    for (Index j = first; j < end; ++j)
+      values[front.in_panel(row, j)] = entries[j - first] * inverse_pivots[front.first_column + j];
   }
 };
 
@@ -183,7 +192,8 @@ struct UpdateFronts {
     const Index row = rows.row(front, i % row_count);
     for (Index first = front.width + i / row_count * front_step; first <= row; first += shares * front_step) {
       const Index count = row - first < front_step ? row - first + 1 : front_step;
-      subtract_products(front, values, row, first, count, front.width, updates + front.in_update(row, first), front.below);
+      subtract_products(front, values, row, first, count, front.width, updates + front.in_update(row, first),
+                        front.below);
     }
   }
 };
@@ -201,7 +211,8 @@ struct GatherFrontVectors {
     const Front front = rows.front(i);
     const Index row = rows.row(front, i);
     double value = row < front.width ? x[front.first_column + row] : 0;
-    for (Index p = children.start[rows.first + i]; p < children.start[rows.first + i + 1]; ++p) value += vectors[children.rows[p]];
+    for (Index p = children.start[rows.first + i]; p < children.start[rows.first + i + 1]; ++p)
+      value += vectors[children.rows[p]];
     vectors[rows.first + i] = value;
   }
 };

@@ -24,7 +24,8 @@ int shared_key() {
 GuardedMemory::GuardedMemory(Guard guard) : key_(guard == Guard::fastest ? shared_key() : -1) {}
 
 GuardedMemory::~GuardedMemory() {
-  for (const auto& [address, allocation] : allocations_) munmap(allocation.mapping, allocation.mapped_bytes + page_size());
+  for (const auto& [address, allocation] : allocations_)
+    munmap(allocation.mapping, allocation.mapped_bytes + page_size());
 }
 
 void* GuardedMemory::allocate(std::size_t bytes) {
@@ -66,11 +67,13 @@ void GuardedMemory::set_open(std::span<const void* const> addresses, bool open) 
   }
   for (const void* address : addresses) {
     const Allocation* allocation = find(address, 0);
-    if (allocation != nullptr) mprotect(allocation->mapping, allocation->mapped_bytes, open ? PROT_READ | PROT_WRITE : PROT_NONE);
+    if (allocation != nullptr)
+      mprotect(allocation->mapping, allocation->mapped_bytes, open ? PROT_READ | PROT_WRITE : PROT_NONE);
   }
 }
 
-GuardedMemory::Access::Access(GuardedMemory& memory, std::span<const void* const> addresses) : memory_(memory), addresses_(addresses) {
+GuardedMemory::Access::Access(GuardedMemory& memory, std::span<const void* const> addresses)
+    : memory_(memory), addresses_(addresses) {
   memory.set_open(addresses, true);
 }
 

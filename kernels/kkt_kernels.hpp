@@ -8,12 +8,19 @@ namespace thalweg {
 
 THALWEG_KERNEL double zero_unless_finite(double value) { return fabs(value) < infinity ? value : 0; }
 
+/// out = in[index], or zero where that is not finite or the index is outside the range from `first` up to
+/// `end`.
 struct GatherDefined {
   double* out;
   const double* in;
   const Index* index;
+  Index first, end;
 
-  THALWEG_KERNEL void operator()(Index p) const { out[p] = zero_unless_finite(in[index[p]]); }
+  THALWEG_KERNEL void operator()(Index p) const {
+    const Index source = index[p];
+    const double value = zero_unless_finite(in[source]);
+    out[p] = static_cast<unsigned>(source - first) < static_cast<unsigned>(end - first) ? value : 0;
+  }
 };
 
 struct GatherDiagonal {
@@ -21,7 +28,9 @@ struct GatherDiagonal {
   const double* in;
   const Index* index;  ///< negative where there is no entry
 
-  THALWEG_KERNEL void operator()(Index j) const { out[j] = index[j] < 0 ? 0 : zero_unless_finite(in[index[j]]); }
+  THALWEG_KERNEL void operator()(Index j) const {
+    out[j] = index[j] < 0 ? 0 : zero_unless_finite(in[index[j]]);
+  }
 };
 
 struct LowRankPivots {
@@ -70,13 +79,14 @@ struct DualDiagonal {
   double* slack_inverse;
   const double* barrier;
   const double* movable;
+  const double* shifted;
   double primal_shift, dual_shift;
 
   THALWEG_KERNEL void operator()(Index i) const {
     // The floor serves a constraint with no bounds, whose slack has no barrier.
     const double inverse = movable[i] / larger(barrier[i] + primal_shift, 1e-40);
     slack_inverse[i] = inverse;
-    diagonal[i] = -(inverse + dual_shift);
+    diagonal[i] = -(inverse + shifted[i] * dual_shift);
   }
 };
 
@@ -87,7 +97,9 @@ struct PrimalScale {
   double* scale;
   const double* diagonal;
 
-  THALWEG_KERNEL void operator()(Index j) const { scale[j] = inverse_or_one(sqrt(larger(scale[j], fabs(diagonal[j])))); }
+  THALWEG_KERNEL void operator()(Index j) const {
+    scale[j] = inverse_or_one(sqrt(larger(scale[j], fabs(diagonal[j]))));
+  }
 };
 
 /// `scale` comes in as the largest entry of each row, with the columns scaled.
@@ -95,7 +107,9 @@ struct DualScale {
   double* scale;
   const double* diagonal;
 
-  THALWEG_KERNEL void operator()(Index i) const { scale[i] = inverse_or_one(larger(scale[i], sqrt(fabs(diagonal[i])))); }
+  THALWEG_KERNEL void operator()(Index i) const {
+    scale[i] = inverse_or_one(larger(scale[i], sqrt(fabs(diagonal[i]))));
+  }
 };
 
 struct ScaleEntries {

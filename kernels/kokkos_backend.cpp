@@ -50,7 +50,8 @@ struct FoldShare {
     const std::int64_t first = on_host ? std::int64_t{count} * share / shares : share;
     const std::int64_t end = on_host ? std::int64_t{count} * (share + 1) / shares : count;
     Fields own = Fields::identity();
-    for (std::int64_t i = first; i < end; i += on_host ? 1 : shares) Fields::from(kernel(static_cast<Index>(i))).fold_into(own.field);
+    for (std::int64_t i = first; i < end; i += on_host ? 1 : shares)
+      Fields::from(kernel(static_cast<Index>(i))).fold_into(own.field);
     totals[share] = own;
   }
 };
@@ -82,7 +83,9 @@ class KokkosBackend final : public CatalogueBackend<KokkosBackend> {
 
   void release(void* memory) noexcept override { Kokkos::kokkos_free<Memory>(memory); }
 
-  std::unique_ptr<DenseOperations> make_dense_operations() override { return on_host ? make_lapack_operations() : nullptr; }
+  std::unique_ptr<DenseOperations> make_dense_operations() override {
+    return on_host ? make_lapack_operations() : nullptr;
+  }
 
   void begin_range(const char* name) override { Kokkos::Profiling::pushRegion(name); }
   void end_range() override { Kokkos::Profiling::popRegion(); }
@@ -114,7 +117,8 @@ class KokkosBackend final : public CatalogueBackend<KokkosBackend> {
 
   template <class To, class From>
   static void copy_between(void* to, const void* from, std::size_t bytes) {
-    Kokkos::deep_copy(Unmanaged<char, To>(static_cast<char*>(to), bytes), Unmanaged<const char, From>(static_cast<const char*>(from), bytes));
+    Kokkos::deep_copy(Unmanaged<char, To>(static_cast<char*>(to), bytes),
+                      Unmanaged<const char, From>(static_cast<const char*>(from), bytes));
   }
 
   void* do_allocate(std::size_t bytes) override {
@@ -134,7 +138,8 @@ class KokkosBackend final : public CatalogueBackend<KokkosBackend> {
   }
 
   void finish_reductions() override {
-    pending_.deliver([&](double* host, std::size_t bytes) { do_copy(host, results_.data(), bytes, Transfer::to_host); });
+    pending_.deliver(
+        [&](double* host, std::size_t bytes) { do_copy(host, results_.data(), bytes, Transfer::to_host); });
   }
 
   Kokkos::View<double*, Memory> shares_, results_;

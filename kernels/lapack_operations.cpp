@@ -36,9 +36,11 @@ class LapackOperations final : public DenseOperations {
     check(info);
   }
 
-  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b, const MatrixBlock& c) override {
+  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
+                        const MatrixBlock& c) override {
     const double alpha = -1, beta = 1;
-    dgemm_(transpose ? "T" : "N", "N", &c.rows, &c.columns, &b.rows, &alpha, a.data, &a.stride, b.data, &b.stride, &beta, c.data, &c.stride);
+    dgemm_(transpose ? "T" : "N", "N", &c.rows, &c.columns, &b.rows, &alpha, a.data, &a.stride, b.data,
+           &b.stride, &beta, c.data, &c.stride);
   }
 
  private:

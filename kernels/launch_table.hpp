@@ -8,6 +8,7 @@
 #include "kernels/evaluation_kernels.hpp"
 #include "kernels/front_kernels.hpp"
 #include "kernels/kkt_kernels.hpp"
+#include "kernels/method_kernels.hpp"
 #include "kernels/optimality_kernels.hpp"
 #include "kernels/row_kernels.hpp"
 #include "kernels/scaling_kernels.hpp"

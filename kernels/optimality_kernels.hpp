@@ -7,8 +7,8 @@ namespace thalweg {
 /// The dual residual and the complementarity products of the barrier problem.
 struct KktResiduals {
   struct Result {
-    using folds = Folds<Fold::sum, Fold::sum, Fold::sum, Fold::max, Fold::max, Fold::min>;
-    double dual_squares, product_sum, multiplier_sum;
+    using folds = Folds<Fold::sum, Fold::sum, Fold::sum, Fold::sum, Fold::max, Fold::max, Fold::min>;
+    double dual_sum, dual_squares, product_sum, multiplier_sum;
     double dual, largest_product, smallest_product;
   };
   Box box;
@@ -23,17 +23,21 @@ struct KktResiduals {
     const double dual = box.lower[i] != box.upper[i] ? residual : 0;
     const double low = zl[i] * gap.lower;
     const double high = zu[i] * gap.upper;
-    return {dual * dual, low + high, zl[i] + zu[i], fabs(dual), larger(low, high),
+    return {fabs(dual),
+            dual * dual,
+            low + high,
+            zl[i] + zu[i],
+            fabs(dual),
+            larger(low, high),
             smaller(gap.has_lower != 0 ? low : infinity, gap.has_upper != 0 ? high : infinity)};
   }
 };
 
-/// The two figures of the solved test (docs/method.md), before stationarity is divided by its scale.
+/// The two figures of the solved test (docs/methods.md), before stationarity is divided by its scale.
 struct SolvedTestResult {
-  using folds = Folds<Fold::sum, Fold::max, Fold::max, Fold::max>;
+  using folds = Folds<Fold::sum, Fold::max, Fold::max>;
   double undefined;  ///< NaN if any value or multiplier is not finite, else 0
   double violation, stationarity;
-  double largest_value;
 
   THALWEG_KERNEL static SolvedTestResult of(double value, double lower, double upper, double multiplier) {
     const double below = lower - value;
@@ -42,7 +46,7 @@ struct SolvedTestResult {
     const double excess = larger(larger(below, above), 0);
     const double gap = clamped(multiplier > 0 ? -above : -below, 0, 1);
     return {0 * value + 0 * multiplier, excess / larger(1, fabs(passed)),
-            lower != upper ? fabs(multiplier) * gap : 0, fabs(value)};
+            lower != upper ? fabs(multiplier) * gap : 0};
   }
 };
 

@@ -27,7 +27,8 @@ class PendingReductions {
     const std::size_t count = std::exchange(count_, 0);
     std::array<double, capacity> host{};
     fetch(host.data(), count * max_reduction_fields * sizeof(double));
-    for (std::size_t k = 0; k < count; ++k) std::memcpy(waiting_[k].first, &host[k * max_reduction_fields], waiting_[k].second);
+    for (std::size_t k = 0; k < count; ++k)
+      std::memcpy(waiting_[k].first, &host[k * max_reduction_fields], waiting_[k].second);
   }
 
   /// After a failed launch the destinations are gone.

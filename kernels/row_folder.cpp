@@ -9,7 +9,8 @@ RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, std::vec
     for (Index row = cuts_[part]; row < cuts_[part + 1]; ++row) {
       if (start[row + 1] - start[row] < long_row_terms) continue;
       const Index first_block = (start[row] + terms_per_block - 1) / terms_per_block;
-      for (Index block = first_block; block < start[row + 1] / terms_per_block; ++block) blocks.push_back(block);
+      for (Index block = first_block; block < start[row + 1] / terms_per_block; ++block)
+        blocks.push_back(block);
     }
     block_cuts_[part + 1] = size_of(blocks);
   }

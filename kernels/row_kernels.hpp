@@ -37,7 +37,9 @@ struct WeightedProducts {
   const double* weights;
   const Index* third;
 
-  THALWEG_KERNEL double operator()(Index p) const { return values[first[p]] * values[second[p]] * weights[third[p]]; }
+  THALWEG_KERNEL double operator()(Index p) const {
+    return values[first[p]] * values[second[p]] * weights[third[p]];
+  }
 };
 
 /// values[origin[p]] · in[index[p]], for a matrix whose values are stored in another order

@@ -43,8 +43,8 @@ struct SlackBounds {
   THALWEG_KERNEL void operator()(Index i) const {
     const double low = box.lower[i], high = box.upper[i];
     const double widen = relaxation * smaller(1, 1 / scale[i]);
-    lower[i] = scale[i] * (low == high ? low : low - widen * larger(1, fabs(low)));
-    upper[i] = scale[i] * (low == high ? high : high + widen * larger(1, fabs(high)));
+    lower[i] = scale[i] * (low == high ? low : low - widen * clamped(fabs(low), 1, infinite_bound));
+    upper[i] = scale[i] * (low == high ? high : high + widen * clamped(fabs(high), 1, infinite_bound));
   }
 };
 

@@ -5,15 +5,16 @@
 
 namespace thalweg {
 
-/// Products with a sparse matrix, by the platform's library if it has one. The values are the caller's, in the
-/// order of the sparsity, which must outlive this.
+/// Products with a sparse matrix, by the platform's library if it has one. The values are the caller's, in
+/// the order of the sparsity, which must outlive this.
 class SparseRows {
  public:
   SparseRows(Backend& backend, const Sparsity& sparsity, Index columns)
       : rows_(backend, sparsity.start),
         columns_(backend, sparsity.column),
         library_(sparsity.entries() > 0
-                     ? backend.make_sparse_product({sparsity.rows(), columns, sparsity.entries(), rows_.start(), columns_.data()})
+                     ? backend.make_sparse_product(
+                           {sparsity.rows(), columns, sparsity.entries(), rows_.start(), columns_.data()})
                      : nullptr) {}
 
   void multiply(const double* values, const double* in, double* out) {

@@ -59,13 +59,16 @@ auto pointers_of(const Kernel& kernel) {
 }
 
 std::string readable(const char* mangled) {
-  const std::unique_ptr<char, void (*)(void*)> name(abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr), std::free);
+  const std::unique_ptr<char, void (*)(void*)> name(abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr),
+                                                    std::free);
   return name ? name.get() : mangled;
 }
 
-GuardedMemory::Access open_for(GuardedMemory& memory, std::span<const void* const> pointers, const char* user) {
+GuardedMemory::Access open_for(GuardedMemory& memory, std::span<const void* const> pointers,
+                               const char* user) {
   for (const void* pointer : pointers) {
-    if (pointer != nullptr && !memory.holds(pointer)) throw Error(fmt::format("{} was handed an array that is not on the device", readable(user)));
+    if (pointer != nullptr && !memory.holds(pointer))
+      throw Error(fmt::format("{} was handed an array that is not on the device", readable(user)));
   }
   return {memory, pointers};
 }
@@ -98,7 +101,8 @@ class GuardedDenseOperations final : public DenseOperations {
     lapack_->solve(a, pivots, b);
   }
 
-  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b, const MatrixBlock& c) override {
+  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
+                        const MatrixBlock& c) override {
     const std::array<const void*, 3> arrays{a.data, b.data, c.data};
     const auto access = open_for(memory_, arrays, "gemm");
     lapack_->subtract_product(a, transpose, b, c);
@@ -112,12 +116,17 @@ class GuardedDenseOperations final : public DenseOperations {
 class StrictBackend final : public CatalogueBackend<StrictBackend> {
  public:
   explicit StrictBackend(GuardedMemory::Guard guard)
-      : CatalogueBackend({.description = "strict (a GPU's rules on the CPU)", .shares_host_memory = false, .simd = false, .workers = 5}),
+      : CatalogueBackend({.description = "strict (a GPU's rules on the CPU)",
+                          .shares_host_memory = false,
+                          .simd = false,
+                          .workers = 5}),
         memory_(guard) {}
 
   void release(void* memory) noexcept override { memory_.release(memory); }
 
-  std::unique_ptr<DenseOperations> make_dense_operations() override { return std::make_unique<GuardedDenseOperations>(memory_); }
+  std::unique_ptr<DenseOperations> make_dense_operations() override {
+    return std::make_unique<GuardedDenseOperations>(memory_);
+  }
 
   template <class Kernel>
   void run_for_each(Index count, const Kernel& kernel) {
@@ -139,7 +148,8 @@ class StrictBackend final : public CatalogueBackend<StrictBackend> {
   void* do_allocate(std::size_t bytes) override { return memory_.allocate(bytes); }
 
   void do_copy(void* to, const void* from, std::size_t bytes, Transfer transfer) override {
-    if (memory_.holds(to, bytes) != (transfer != Transfer::to_host) || memory_.holds(from, bytes) != (transfer != Transfer::to_device)) {
+    if (memory_.holds(to, bytes) != (transfer != Transfer::to_host) ||
+        memory_.holds(from, bytes) != (transfer != Transfer::to_device)) {
       throw Error("a copy names the wrong direction, or passes the end of a device array");
     }
     const std::array<const void*, 2> arrays{to, from};
@@ -152,6 +162,8 @@ class StrictBackend final : public CatalogueBackend<StrictBackend> {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_strict_backend(GuardedMemory::Guard guard) { return std::make_unique<StrictBackend>(guard); }
+std::unique_ptr<Backend> make_strict_backend(GuardedMemory::Guard guard) {
+  return std::make_unique<StrictBackend>(guard);
+}
 
 }  // namespace thalweg

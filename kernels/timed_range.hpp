@@ -8,7 +8,9 @@ namespace thalweg {
 /// Adds its own lifetime to a total, and shows it under a name in the back end's profiler.
 class TimedRange {
  public:
-  TimedRange(Backend& backend, const char* name, double& total) : backend_(backend), total_(total) { backend.begin_range(name); }
+  TimedRange(Backend& backend, const char* name, double& total) : backend_(backend), total_(total) {
+    backend.begin_range(name);
+  }
   TimedRange(const TimedRange&) = delete;
   TimedRange& operator=(const TimedRange&) = delete;
   ~TimedRange() {

@@ -23,7 +23,8 @@ class DenseOperations {
   /// sytrs: b = a⁻¹ b
   virtual void solve(const MatrixBlock& a, const Index* pivots, const MatrixBlock& b) = 0;
   /// gemm: c −= a b, or with `transpose`, c −= aᵀ b
-  virtual void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b, const MatrixBlock& c) = 0;
+  virtual void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
+                                const MatrixBlock& c) = 0;
 };
 
 /// cuSPARSE on a CUDA device.

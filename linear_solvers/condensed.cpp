@@ -4,7 +4,6 @@
 #include <array>
 
 #include "core/errors.hpp"
-#include "core/tune.hpp"
 #include "kernels/factor_kernels.hpp"
 #include "kernels/row_folder.hpp"
 #include "kernels/vector_kernels.hpp"
@@ -14,7 +13,9 @@ namespace thalweg {
 namespace {
 
 Index primal_count(std::span<const PivotKind> kinds) {
-  return static_cast<Index>(std::ranges::find_if(kinds, [](PivotKind kind) { return kind != PivotKind::positive; }) - kinds.begin());
+  return static_cast<Index>(
+      std::ranges::find_if(kinds, [](PivotKind kind) { return kind != PivotKind::positive; }) -
+      kinds.begin());
 }
 
 double products_in_condensing(const Sparsity& whole, Index n) {
@@ -48,7 +49,8 @@ Sparsity condensed_sparsity(const Sparsity& whole, Index n) {
 /// The condensed values are the n diagonal entries, then the off-diagonal ones. Each is an entry of W plus
 /// products A[first] · A[second] · weight[third].
 struct CondensingPlan {
-  CondensingPlan(const Sparsity& whole, Index n) : sparsity(condensed_sparsity(whole, n)), sources(sparsity.column.size(), -1) {
+  CondensingPlan(const Sparsity& whole, Index n)
+      : sparsity(condensed_sparsity(whole, n)), sources(sparsity.column.size(), -1) {
     std::vector<Index> position(n), entries;
     std::array<std::vector<Index>, 3> unsorted;
     for (Index i = 0; i < n; ++i) {
@@ -65,7 +67,8 @@ struct CondensingPlan {
         }
       }
     }
-    Sparsity by_entry = group_by_key(entries, checked_index(n + sparsity.column.size(), "entries in the condensed matrix"));
+    Sparsity by_entry =
+        group_by_key(entries, checked_index(n + sparsity.column.size(), "entries in the condensed matrix"));
     start = std::move(by_entry.start);
     for (std::size_t f = 0; f < factors.size(); ++f) {
       for (const Index term : by_entry.column) factors[f].push_back(unsorted[f][term]);
@@ -113,7 +116,8 @@ struct Analysed {
 
 class Condensed final : public Factorization {
  public:
-  Condensed(Backend& backend, std::unique_ptr<Factorization> inner) : backend_(backend), inner_(std::move(inner)) {}
+  Condensed(Backend& backend, std::unique_ptr<Factorization> inner)
+      : backend_(backend), inner_(std::move(inner)) {}
 
   std::string description() const override { return inner_->description() + ", condensed"; }
 
@@ -121,7 +125,9 @@ class Condensed final : public Factorization {
     constexpr double most_products = 2e8;
     const Index n = primal_count(kinds);
     if (products_in_condensing(off_diagonal, n) > most_products) {
-      throw Error("the condensed KKT matrix would be too dense: a constraint has too many variables. Use --kkt augmented");
+      throw Error(
+          "the condensed KKT matrix would be too dense: a constraint has too many variables. Use --kkt "
+          "augmented");
     }
     analysed_ = std::make_unique<Analysed>(backend_, off_diagonal, n);
     inner_->analyse(analysed_->plan.sparsity, analysed_->kinds);
@@ -129,15 +135,18 @@ class Condensed final : public Factorization {
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     // The two errors, of the replaced diagonal and of rounding in W + Aᵀ A / least, are equal near 1e-8.
-    const double least = TUNE(cleast, 1e-9);
+    constexpr double least = 1e-9;
     Analysed& a = *analysed_;
     const Index whole_entries = static_cast<Index>(a.whole_values.size());
     backend_.for_each(whole_entries, Scale{a.whole_values.data(), 1, off_diagonal});
     const auto eliminated = backend_.reduce(a.m, EliminationWeights{a.weights.data(), diagonal + a.n, least});
     double* condensed = a.condensed.data();
-    a.entries.fold(WeightedProducts{off_diagonal, a.first.data(), a.second.data(), a.weights.data(), a.third.data()}, condensed);
+    a.entries.fold(
+        WeightedProducts{off_diagonal, a.first.data(), a.second.data(), a.weights.data(), a.third.data()},
+        condensed);
     backend_.for_each(a.n, Combine{condensed, 1, condensed, 1, diagonal});
-    backend_.for_each(a.plan.sparsity.entries(), AddGathered{condensed + a.n, off_diagonal, a.sources.data()});
+    backend_.for_each(a.plan.sparsity.entries(),
+                      AddGathered{condensed + a.n, off_diagonal, a.sources.data()});
     if (!inner_->factorize(condensed + a.n, condensed)) return false;
 
     // Haynsworth: the inertia of the whole is that of D plus that of its Schur complement.
@@ -178,8 +187,11 @@ std::unique_ptr<Factorization> make_condensed(Backend& backend, std::unique_ptr<
 bool condensing_pays(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) {
   constexpr double most_products_per_entry = 10;
   const Index n = primal_count(kinds);
-  if (n == off_diagonal.rows() || products_in_condensing(off_diagonal, n) > most_products_per_entry * off_diagonal.entries()) return false;
-  return predicted_factorization_time(condensed_sparsity(off_diagonal, n), kinds.first(n)) <= predicted_factorization_time(off_diagonal, kinds);
+  if (n == off_diagonal.rows() ||
+      products_in_condensing(off_diagonal, n) > most_products_per_entry * off_diagonal.entries())
+    return false;
+  return predicted_factorization_time(condensed_sparsity(off_diagonal, n), kinds.first(n)) <=
+         predicted_factorization_time(off_diagonal, kinds);
 }
 
 }  // namespace thalweg

@@ -10,13 +10,13 @@ namespace thalweg {
 ///     [ W  Aᵀ ] [x]   [b]
 ///     [ A  D  ] [y] = [c]      becomes      (W − Aᵀ D⁻¹ A) x = b − Aᵀ D⁻¹ c,      y = D⁻¹ (c − A x).
 ///
-/// The condensed matrix is positive definite exactly when the step descends, so `inner` needs no pivoting at all.
-/// An equality's zero in D is replaced by a small negative number, which refinement against the whole
+/// The condensed matrix is positive definite exactly when the step descends, so `inner` needs no pivoting at
+/// all. An equality's zero in D is replaced by a small negative number, which refinement against the whole
 /// matrix undoes, as in the method of multipliers.
 std::unique_ptr<Factorization> make_condensed(Backend& backend, std::unique_ptr<Factorization> inner);
 
-/// Whether the condensed matrix is predicted to factorize at least as fast as the whole one. A dense row, which
-/// would fill it in, is noticed before anything of that size is built.
+/// Whether the condensed matrix is predicted to factorize at least as fast as the whole one. A dense row,
+/// which would fill it in, is noticed before anything of that size is built.
 bool condensing_pays(const Sparsity& off_diagonal, std::span<const PivotKind> kinds);
 
 }  // namespace thalweg

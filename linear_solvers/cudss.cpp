@@ -15,7 +15,8 @@ constexpr std::string_view module = "libthalweg_cudss.so";
 
 class CsrFactorization final : public Factorization {
  public:
-  CsrFactorization(Backend& backend, std::unique_ptr<CsrSolver> solver) : backend_(backend), solver_(std::move(solver)) {}
+  CsrFactorization(Backend& backend, std::unique_ptr<CsrSolver> solver)
+      : backend_(backend), solver_(std::move(solver)) {}
 
   std::string description() const override { return "cudss"; }
 
@@ -33,7 +34,8 @@ class CsrFactorization final : public Factorization {
         diagonal_sources.push_back(column == i ? i : -1);
         shifts.push_back(column == i ? expected_sign(kinds[i]) * safe_pivot : 0);
       };
-      for (Index p = off_diagonal.start[i]; p < off_diagonal.start[i + 1] && off_diagonal.column[p] < i; ++p) append(off_diagonal.column[p], p);
+      for (Index p = off_diagonal.start[i]; p < off_diagonal.start[i + 1] && off_diagonal.column[p] < i; ++p)
+        append(off_diagonal.column[p], p);
       append(i, -1);
       lower.end_row();
     }
@@ -45,7 +47,9 @@ class CsrFactorization final : public Factorization {
     values_ = Vector(backend_, shifts);
     rhs_ = Vector(backend_, size_);
     solution_ = Vector(backend_, size_);
-    if (size_ > 0) solver_->analyse({size_, lower.entries(), start_.data(), columns_.data(), values_.data(), rhs_.data(), solution_.data()});
+    if (size_ > 0)
+      solver_->analyse({size_, lower.entries(), start_.data(), columns_.data(), values_.data(), rhs_.data(),
+                        solution_.data()});
   }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
@@ -86,7 +90,8 @@ bool has_cudss() { return has_module(module); }
 
 std::unique_ptr<CsrSolver> make_cudss_solver(const Backend& backend) {
   if (!backend.traits().cuda) throw Error("the linear solver cudss needs a CUDA device: use --device cuda");
-  const auto make = reinterpret_cast<CsrSolver* (*)(void*)>(module_function(module, "thalweg_make_cudss_solver", "cuDSS"));
+  const auto make =
+      reinterpret_cast<CsrSolver* (*)(void*)>(module_function(module, "thalweg_make_cudss_solver", "cuDSS"));
   return std::unique_ptr<CsrSolver>(make(backend.traits().stream));
 }
 

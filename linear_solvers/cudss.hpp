@@ -21,7 +21,8 @@ class CsrSolver {
   virtual ~CsrSolver() = default;
 
   virtual void analyse(const System& system) = 0;
-  /// Factorizes the current values, with no pivot search. Counts nothing as zero. All counts are zero if it fails.
+  /// Factorizes the current values, with no pivot search. Counts nothing as zero. All counts are zero if it
+  /// fails.
   virtual Inertia factorize() = 0;
   virtual void solve() = 0;
 };

@@ -17,7 +17,8 @@ namespace {
 /// Lets a factorization that works on the host serve a back end with its own memory.
 class StagedOnHost final : public Factorization {
  public:
-  StagedOnHost(Backend& backend, std::unique_ptr<Factorization> host) : backend_(backend), host_(std::move(host)) {}
+  StagedOnHost(Backend& backend, std::unique_ptr<Factorization> host)
+      : backend_(backend), host_(std::move(host)) {}
 
   std::string description() const override { return host_->description() + ", on the host"; }
 
@@ -63,7 +64,8 @@ std::string_view default_factorization(const Backend& backend) {
   return backend.traits().cuda && has_cudss() ? "cudss" : "cusolver";
 }
 
-std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings) {
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend,
+                                                  const FactorizationSettings& settings) {
   if (name == "cusolver") return make_device_ldl(backend, settings);
   if (name == "cudss") return make_csr_factorization(backend, make_cudss_solver(backend));
   std::unique_ptr<Factorization> host;

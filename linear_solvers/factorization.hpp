@@ -62,6 +62,7 @@ bool has_factorization(std::string_view name);
 std::string_view default_factorization(const Backend& backend);
 
 /// Throws an Error if this build has no factorization of that name.
-std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend, const FactorizationSettings& settings);
+std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend,
+                                                  const FactorizationSettings& settings);
 
 }  // namespace thalweg

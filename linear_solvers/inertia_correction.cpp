@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdio>
-
-#include "core/tune.hpp"
 
 namespace thalweg {
 namespace {
 
 /// Relative primal and dual shifts. Dependent constraints need only the first. With the last, whose product
-/// exceeds the rounding unit, a convex problem can be factorized in any order (Gill, Saunders and Shinnerl, 1996).
+/// exceeds the rounding unit, a convex problem can be factorized in any order (Gill, Saunders and Shinnerl,
+/// 1996).
 constexpr std::array<std::pair<double, double>, 4> ladder{{{0, 0}, {0, 1e-12}, {1e-10, 1e-10}, {1e-7, 1e-7}}};
+constexpr double usable_error = 1e-6;
 
 }  // namespace
 
@@ -19,9 +18,9 @@ constexpr std::array<std::pair<double, double>, 4> ladder{{{0, 0}, {0, 1e-12}, {
 bool InertiaCorrection::raise_primal() {
   double& shift = applied_.primal;
   if (shift == 0) {
-    shift = last_primal_ == 0 ? 1e-4 : std::max(1e-20, last_primal_ / TUNE(dwdec, 3));
+    shift = last_primal_ == 0 ? 1e-4 : std::max(1e-20, last_primal_ / 3);
   } else {
-    shift *= last_primal_ == 0 || shift > 1e5 * last_primal_ ? 100 : TUNE(dwinc, 8);
+    shift *= last_primal_ == 0 || shift > 1e5 * last_primal_ ? 100 : 8;
   }
   return shift <= 1e30;
 }
@@ -30,11 +29,12 @@ bool InertiaCorrection::raise_primal() {
 bool InertiaCorrection::attempt(const Request& request) {
   std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
   KktSystem::Curvature curvature = system_.factorize(applied_);
-  while (curvature == KktSystem::Curvature::negative && raise_primal()) curvature = system_.factorize(applied_);
+  while (curvature == KktSystem::Curvature::negative && raise_primal())
+    curvature = system_.factorize(applied_);
   double error = infinity;
-  if (curvature == KktSystem::Curvature::positive) error = system_.solve(request.r, request.rc, request.dv, request.dy);
-  if (TUNE(debug, 0)) printf("   dw %.1e dc %.1e rung %d curv %d zero %d pert %d err %.1e growth %.1e piv %d\n", applied_.primal, applied_.dual, (int)rung_, (int)curvature, system_.solver().inertia().zero, system_.solver().inertia().perturbed, error, system_.solver().growth(), system_.solver().escalated());
-  return error <= TUNE(usable, 1e-6);
+  if (curvature == KktSystem::Curvature::positive)
+    error = system_.solve(request.r, request.rc, request.dv, request.dy);
+  return error <= usable_error;
 }
 
 bool InertiaCorrection::climb_ladder(const Request& request) {
@@ -47,7 +47,9 @@ bool InertiaCorrection::climb_ladder(const Request& request) {
 }
 
 /// Whether the shifts account for a noticeable share of the right-hand side.
-bool InertiaCorrection::distorted() const { return applied_.relative_dual * system_.solver().growth() > TUNE(distort, 0.01); }
+bool InertiaCorrection::distorted() const {
+  return applied_.relative_dual * system_.solver().growth() > 0.01;
+}
 
 /// Returns false, having returned to the fast factorization, unless pivoting solves the system undistorted.
 bool InertiaCorrection::try_fallback(const Request& request) {
@@ -68,7 +70,7 @@ bool InertiaCorrection::try_fallback(const Request& request) {
 bool InertiaCorrection::factorize_and_solve(const Request& request) {
   constexpr int longest_stay = 8, plain_retry_period = 8;
   RefinedSolver& solver = system_.solver();
-  system_.set_matrix(request.derivatives, request.barrier, request.least);
+  system_.set_matrix(request.matrix, request.least);
   rest_ = std::max(0, rest_ - 1);
   if (solver.escalated() && --stay_ <= 0) solver.return_to_fast();
 

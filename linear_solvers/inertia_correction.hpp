@@ -14,8 +14,7 @@ class InertiaCorrection {
   explicit InertiaCorrection(KktSystem& system) : system_(system) {}
 
   struct Request {
-    const DerivativeValues& derivatives;
-    const double* barrier;
+    KktSystem::Matrix matrix;
     Regularization least;
     /// The arguments of KktSystem::solve.
     const double* r;

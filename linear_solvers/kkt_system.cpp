@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "core/errors.hpp"
-#include "kernels/timed_range.hpp"
 #include "kernels/kkt_kernels.hpp"
+#include "kernels/timed_range.hpp"
 #include "kernels/vector_kernels.hpp"
 
 namespace thalweg {
@@ -14,7 +14,8 @@ DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
     : jacobian(structure.hessian.entries()),
       low_rank(checked_index(jacobian + structure.jacobian.column.size(), "derivative entries")),
       low_rank_weights(checked_index(low_rank + structure.low_rank.column.size(), "derivative entries")),
-      end(checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(), "derivative entries")) {}
+      end(checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(),
+                        "derivative entries")) {}
 
 DerivativeValues::DerivativeValues(Backend& backend, const DerivativeStructure& structure)
     : offsets_(structure), values_(backend, offsets_.end) {}
@@ -32,7 +33,8 @@ struct KktSystem::Assembly {
   std::vector<double> movable;
 };
 
-KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
+KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context,
+                                             const DerivativeStructure& structure,
                                              const std::vector<bool>& fixed) {
   const TimedRange range(context.backend, "analysis", context.result.seconds.analysis);
   const Index n = structure.hessian.rows();
@@ -85,15 +87,18 @@ KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context, const 
   return assembly;
 }
 
-KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed, int expected_factorizations)
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure,
+                     const std::vector<bool>& fixed, int expected_factorizations)
     : KktSystem(context, structure, plan_assembly(context, structure, fixed), expected_factorizations) {}
 
-KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly, int expected_factorizations)
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
+                     int expected_factorizations)
     : backend_(context.backend),
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
-      overdetermined_(std::ranges::count(assembly.kinds, PivotKind::equality) > std::count(assembly.movable.begin(), assembly.movable.begin() + n_, 1.0)),
+      overdetermined_(std::ranges::count(assembly.kinds, PivotKind::equality) >
+                      std::count(assembly.movable.begin(), assembly.movable.begin() + n_, 1.0)),
       solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
       rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
       sources_(backend_, assembly.sources),
@@ -111,25 +116,39 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
 
 void KktSystem::form_diagonal(Regularization regularization) {
   double* diagonal = solver_.diagonal();
-  backend_.for_each(n_, PrimalDiagonal{diagonal, hessian_diagonal_.data(), barrier_, movable_.data(), regularization.primal});
-  backend_.for_each(m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_,
-                                     regularization.primal, regularization.dual});
+  backend_.for_each(n_, PrimalDiagonal{diagonal, hessian_diagonal_.data(), barrier_, movable_.data(),
+                                       regularization.primal});
+  backend_.for_each(
+      m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_, shifted_,
+                       regularization.primal, regularization.dual});
   backend_.for_each(low_rank_, Scale{diagonal + n_ + m_, 1, low_rank_pivots_.data()});
 }
 
 // One sweep of Bunch's symmetric equilibration: primal rows first, then dual rows against the scaled primal
 // columns. A dual row whose variables are all pinned to bounds is thereby scaled up to a usable pivot.
-void KktSystem::set_matrix(const DerivativeValues& derivatives, const double* barrier, Regularization expected) {
-  barrier_ = barrier;
+void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
+  const DerivativeValues& derivatives = matrix.derivatives;
+  const DerivativeValues::Offsets& offsets = derivatives.offsets();
+  barrier_ = matrix.barrier;
+  shifted_ = matrix.shifted;
   double* values = solver_.off_diagonal();
   double* scale = scale_.data();
   const Index entries = solver_.sparsity().entries();
-  backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data()});
-  backend_.for_each(n_, GatherDiagonal{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
+  if (matrix.without_hessian) {
+    backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data(), offsets.jacobian,
+                                             offsets.low_rank});
+    backend_.for_each(n_, Fill{hessian_diagonal_.data(), 0});
+    backend_.for_each(low_rank_, Fill{low_rank_pivots_.data(), 1});
+  } else {
+    backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data(), 0, offsets.end});
+    backend_.for_each(n_,
+                      GatherDiagonal{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
+  }
   negative_eigenvalues_ = m_;
-  if (low_rank_ > 0) {
-    const double* weights = derivatives.all() + derivatives.offsets().low_rank_weights;
-    negative_eigenvalues_ += static_cast<Index>(backend_.reduce(low_rank_, LowRankPivots{low_rank_pivots_.data(), weights}).negative);
+  if (low_rank_ > 0 && !matrix.without_hessian) {
+    const double* weights = derivatives.all() + offsets.low_rank_weights;
+    negative_eigenvalues_ += static_cast<Index>(
+        backend_.reduce(low_rank_, LowRankPivots{low_rank_pivots_.data(), weights}).negative);
     backend_.for_each(entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_});
   }
   form_diagonal(expected);
@@ -143,8 +162,10 @@ void KktSystem::set_matrix(const DerivativeValues& derivatives, const double* ba
 KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   form_diagonal(regularization);
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
-  if (regularization.relative_primal > 0) backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
-  if (regularization.relative_dual > 0) backend_.for_each(m_, Shift{solver_.diagonal() + n_, -regularization.relative_dual});
+  if (regularization.relative_primal > 0)
+    backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
+  if (regularization.relative_dual > 0)
+    backend_.for_each(m_, Shift{solver_.diagonal() + n_, -regularization.relative_dual});
   if (!solver_.factorize()) return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.
@@ -158,7 +179,8 @@ double KktSystem::solve(const double* r, const double* rc, double* dv, double* d
   backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
   const double error = solver_.solve(rhs_.data(), solution_.data());
   backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
-  backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_, slack_inverse_.data()});
+  backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_,
+                                         slack_inverse_.data()});
   return error;
 }
 

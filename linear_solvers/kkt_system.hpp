@@ -56,10 +56,18 @@ class KktSystem {
   };
 
   /// `fixed` has an entry for each component of v.
-  KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed, int expected_factorizations);
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed,
+            int expected_factorizations);
 
-  /// Takes H, J and Σ. Undefined entries of H count as zero. `barrier` must stay valid until the next call.
-  void set_matrix(const DerivativeValues& derivatives, const double* barrier, Regularization expected);
+  /// The arrays must stay valid until the next matrix is set.
+  struct Matrix {
+    const DerivativeValues& derivatives;  ///< undefined entries of H count as zero
+    const double* barrier;                ///< Σ
+    const double* shifted;                ///< 1 for a constraint that δc applies to, else 0
+    bool without_hessian = false;
+  };
+
+  void set_matrix(const Matrix& matrix, Regularization expected);
 
   Curvature factorize(Regularization regularization);
 
@@ -73,7 +81,8 @@ class KktSystem {
 
  private:
   struct Assembly;
-  KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly, int expected_factorizations);
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
+            int expected_factorizations);
   static Assembly plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
                                 const std::vector<bool>& fixed);
 
@@ -88,6 +97,7 @@ class KktSystem {
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
   const double* barrier_ = nullptr;
+  const double* shifted_ = nullptr;
   Index negative_eigenvalues_ = 0;  ///< of a matrix with positive curvature
 };
 

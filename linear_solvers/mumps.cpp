@@ -30,11 +30,11 @@ class Mumps final : public Factorization {
     mumps_.comm_fortran = use_comm_world;
     require_success(run(Job::start));
     for (const int stream : {1, 2, 3, 4}) icntl(stream) = 0;
-    icntl(8) = 0;  // the matrix is equilibrated already
-    icntl(13) = 1;   // no ScaLAPACK at the root, whose negative pivots would not be counted
-    icntl(14) = 100;  // per cent of extra workspace, for delayed pivots
-    icntl(24) = 1;   // null pivots are counted and passed over
-    cntl(1) = 1e-4;  // pivot threshold
+    icntl(8) = 0;      // the matrix is equilibrated already
+    icntl(13) = 1;     // no ScaLAPACK at the root, whose negative pivots would not be counted
+    icntl(14) = 100;   // per cent of extra workspace, for delayed pivots
+    icntl(24) = 1;     // null pivots are counted and passed over
+    cntl(1) = 1e-4;    // pivot threshold
     cntl(3) = -1e-15;  // a null pivot's row is below this, in absolute terms
   }
   Mumps(const Mumps&) = delete;
@@ -50,7 +50,8 @@ class Mumps final : public Factorization {
     for (Index i = 0; i < size_; ++i) rows_.push_back(i + 1);
     columns_ = rows_;
     for (Index i = 0; i < size_; ++i) {
-      for (Index p = off_diagonal.start[i]; p < off_diagonal.start[i + 1] && off_diagonal.column[p] < i; ++p) {
+      for (Index p = off_diagonal.start[i]; p < off_diagonal.start[i + 1] && off_diagonal.column[p] < i;
+           ++p) {
         rows_.push_back(i + 1);
         columns_.push_back(off_diagonal.column[p] + 1);
         sources_.push_back(p);

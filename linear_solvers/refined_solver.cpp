@@ -3,23 +3,24 @@
 #include <algorithm>
 #include <array>
 
-#include "core/tune.hpp"
-#include "kernels/timed_range.hpp"
 #include "kernels/backends.hpp"
 #include "kernels/kkt_kernels.hpp"
+#include "kernels/timed_range.hpp"
 #include "kernels/vector_kernels.hpp"
 #include "linear_solvers/condensed.hpp"
 
 namespace thalweg {
 namespace {
 
-const double target = TUNE(accuracy, 1e-10);
+constexpr double target = 1e-10;
 constexpr int max_refinement_steps = 6;
 constexpr int max_krylov_steps = 10;
+constexpr int krylov_patience = 3;  ///< steps without a gain
 
 }  // namespace
 
-RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds, int expected_factorizations)
+RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
+                             int expected_factorizations)
     : context_(context),
       settings_{resolve_threads(context.options.threads), expected_factorizations},
       sparsity_(std::move(off_diagonal)),
@@ -42,7 +43,8 @@ std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
   const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
   Backend& backend = context_.backend;
   const Options& options = context_.options;
-  const std::string_view name = options.linear_solver == "auto" ? default_factorization(backend) : options.linear_solver;
+  const std::string_view name =
+      options.linear_solver == "auto" ? default_factorization(backend) : options.linear_solver;
   auto factorization = make_factorization(name, backend, settings_);
   const bool on_gpu = !backend.traits().shares_host_memory && (name == "cusolver" || name == "cudss");
   if (options.kkt == "condensed" || (options.kkt == "auto" && on_gpu && condensing_pays(sparsity_, kinds_))) {
@@ -62,7 +64,8 @@ bool RefinedSolver::escalate() {
     const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
     fallback_ = make_factorization(name, context_.backend, settings_);
     fallback_->analyse(sparsity_, kinds_);
-    context_.log.line("Refinement failed with {}. The steps marked p are factorized on the CPU by {}.", first, name);
+    context_.log.line("Refinement failed with {}. The steps marked p are factorized on the CPU by {}.", first,
+                      name);
   }
   active_ = fallback_.get();
   return true;
@@ -83,11 +86,12 @@ void RefinedSolver::apply_inverse(const double* rhs, double* solution) {
 /// The backward error, except that a huge solution, the mark of a singular matrix, excuses no residual.
 double RefinedSolver::update_residual(const double* rhs, const double* solution) {
   rows_.multiply(off_diagonal_.data(), solution, residual_.data());
-  const auto norms = context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
+  const auto norms =
+      context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
   if (!std::isfinite(norms.residual_sum)) return infinity;
   growth_ = norms.solution / norms.rhs;
   if (norms.residual_sum == 0) return 0;
-  return norms.residual / (norms.rhs + std::min(norms.solution, TUNE(solcap, 1e6) * norms.rhs));
+  return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
 }
 
 double RefinedSolver::solve(const double* rhs, double* solution) {
@@ -125,7 +129,7 @@ double RefinedSolver::krylov_steps(const double* rhs, double* solution, double e
   backend.for_each(size_, Scale{candidate_.data(), 1, solution});
   std::array<double, max_krylov_steps> squared_length{};
   int last_gain = -1;
-  for (int k = 0; k < max_krylov_steps && error > target && k - last_gain <= TUNE(patience, 3); ++k) {
+  for (int k = 0; k < max_krylov_steps && error > target && k - last_gain <= krylov_patience; ++k) {
     apply_inverse(residual_.data(), direction(k));
     rows_.multiply(off_diagonal_.data(), direction(k), image(k));
     backend.for_each(size_, AddProduct{image(k), diagonal_.data(), direction(k)});

@@ -14,7 +14,8 @@ namespace thalweg {
 class RefinedSolver {
  public:
   /// `off_diagonal` has both triangles.
-  RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds, int expected_factorizations);
+  RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
+                int expected_factorizations);
 
   const Sparsity& sparsity() const { return sparsity_; }
   const Index* columns() const { return rows_.columns(); }

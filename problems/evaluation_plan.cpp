@@ -58,7 +58,8 @@ class Planner {
     row_of_.assign(model_.sums(), m_);
     Index constraint = 0;
     Index inner = m_ + 1;
-    for (Index sum = 1; sum < model_.sums(); ++sum) row_of_[sum] = model_.is_inner(sum) ? inner++ : constraint++;
+    for (Index sum = 1; sum < model_.sums(); ++sum)
+      row_of_[sum] = model_.is_inner(sum) ? inner++ : constraint++;
   }
 
   Index reserve(std::size_t count) {
@@ -78,7 +79,9 @@ class Planner {
   }
 
   Index inner_number(PatternModel::Sum sum) const { return row_of_[sum] - m_ - 1; }
-  Index position_of(Index variable) const { return variable == Monomial::none ? unit : plan_.layout.x + variable; }
+  Index position_of(Index variable) const {
+    return variable == Monomial::none ? unit : plan_.layout.x + variable;
+  }
 
   PlannedPattern plan_pattern(const PatternModel::Instances& set) {
     if (set.count == 0) return {};
@@ -124,8 +127,8 @@ class Planner {
 
   /// A mixed partial stands for two entries of a symmetric matrix, which coincide when i is j.
   void add_second_partial(Index row, Index i, Index j, bool mixed, double coefficient, Index value) {
-    hessian_.add_to_entry(std::max(i, j), std::min(i, j), mixed && i == j ? 2 * coefficient : coefficient, value,
-                          plan_.layout.weights + row);
+    hessian_.add_to_entry(std::max(i, j), std::min(i, j), mixed && i == j ? 2 * coefficient : coefficient,
+                          value, plan_.layout.weights + row);
   }
 
   void raise_degree(Index row, int degree) { degree_[row] = std::max(degree_[row], degree); }
@@ -155,7 +158,8 @@ class Planner {
     raise_degree(row, derivatives.degree);
     add_value(row, use.weight, planned.output(0, 0, instance));
     for (std::size_t k = 0; k < derivatives.gradient.size(); ++k) {
-      add_partial(row, variables[derivatives.gradient[k].variable], use.weight, planned.output(1, k, instance));
+      add_partial(row, variables[derivatives.gradient[k].variable], use.weight,
+                  planned.output(1, k, instance));
     }
     for (std::size_t k = 0; k < derivatives.hessian.size(); ++k) {
       const auto& second = derivatives.hessian[k];
@@ -171,8 +175,8 @@ class Planner {
     const std::size_t count = set.pattern.parameters;
     if (count > 0 || expanded_pattern_ != use.instance.pattern) {
       zeros_.resize(set.pattern.variables);
-      derivatives.graph.evaluate(zeros_, std::span(set.parameters).subspan(use.instance.number * count, count),
-                                 at_zero_);
+      derivatives.graph.evaluate(
+          zeros_, std::span(set.parameters).subspan(use.instance.number * count, count), at_zero_);
       expanded_pattern_ = use.instance.pattern;
     }
     add_monomial({use.sum, Monomial::none, Monomial::none, use.weight * at_zero_[derivatives.value]});
@@ -200,7 +204,8 @@ class Planner {
     }
     inner_weights_.add(inner, use.weight, slope, plan_.layout.weights + row);
     if (planned.derivatives.hessian.empty()) return;
-    inner_weights_.add(inner_count_ + inner, use.weight, planned.output(2, 0, instance), plan_.layout.weights + row);
+    inner_weights_.add(inner_count_ + inner, use.weight, planned.output(2, 0, instance),
+                       plan_.layout.weights + row);
     curved_[inner] = true;
   }
 
@@ -213,7 +218,8 @@ class Planner {
     plan_.gradient = gradient_.vector_map(n_);
     plan_.inner_weights = inner_weights_.vector_map(2 * inner_count_);
     plan_.hessian = hessian_.matrix_map(n_, n_, structure.hessian);
-    structure.linear_constraints = std::all_of(degree_.begin(), degree_.begin() + m_, [](int d) { return d <= 1; });
+    structure.linear_constraints =
+        std::all_of(degree_.begin(), degree_.begin() + m_, [](int d) { return d <= 1; });
     structure.quadratic_objective = degree_[m_] <= 2;
   }
 
@@ -247,7 +253,8 @@ class Planner {
 
   std::span<const Index> columns_of(const OuterProductRun& run) const {
     const Index* columns = inner_sparsity_.column.data();
-    return {columns + (run.first - plan_.layout.inner_gradients), static_cast<std::size_t>(run.own - run.first + 1)};
+    return {columns + (run.first - plan_.layout.inner_gradients),
+            static_cast<std::size_t>(run.own - run.first + 1)};
   }
 
   /// Adds the entries that the runs need to the Hessian, and tells the runs where they are.
@@ -265,7 +272,8 @@ class Planner {
           wide.column.push_back(column);
         }
       };
-      const std::span runs(plan_.runs.data() + plan_.run_start[row], plan_.runs.data() + plan_.run_start[row + 1]);
+      const std::span runs(plan_.runs.data() + plan_.run_start[row],
+                           plan_.runs.data() + plan_.run_start[row + 1]);
       include(narrow.row(row));
       for (const OuterProductRun& run : runs) include(columns_of(run));
       std::sort(wide.column.begin() + first, wide.column.end());
@@ -291,7 +299,8 @@ class Planner {
   std::vector<int> degree_;
   std::vector<bool> curved_;  ///< for each inner sum: some outer pattern of it has a second derivative
   std::vector<PlannedPattern> patterns_;
-  TermList inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_, inner_weights_, hessian_;
+  TermList inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_, inner_weights_,
+      hessian_;
   Sparsity inner_sparsity_;
 
   // The node values of the polynomial expanded last.

@@ -44,9 +44,8 @@ class Differentiator {
     if (operand_count(node.op) == 0) return {};
     const auto [a, b, c] = node.operand;
     if (node.op == Op::select) {
-      return merge(gradients_[b], gradients_[c], [&, condition = a](NodeId db, NodeId dc) {
-        return g_.select(condition, db, dc);
-      });
+      return merge(gradients_[b], gradients_[c],
+                   [&, condition = a](NodeId db, NodeId dc) { return g_.select(condition, db, dc); });
     }
     const Gradient none;
     const Gradient& second = operand_count(node.op) == 2 ? gradients_[b] : none;
@@ -185,7 +184,8 @@ DifferentiatedPattern differentiate(const Pattern& pattern) {
   differentiator.cover(partials);
   for (const auto& first : result.gradient) {
     for (const auto& second : differentiator.gradient(first.node)) {
-      if (second.variable <= first.variable) result.hessian.push_back({first.variable, second.variable, second.node});
+      if (second.variable <= first.variable)
+        result.hessian.push_back({first.variable, second.variable, second.node});
     }
   }
   return result;

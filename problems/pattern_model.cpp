@@ -19,7 +19,9 @@ void check_range(Index index, Index count, std::string_view what) {
 
 PatternModel::PatternModel(std::string name) { data_.name = std::move(name); }
 
-void PatternModel::check_variable(Index variable) const { check_range(variable, data_.variables(), "variable"); }
+void PatternModel::check_variable(Index variable) const {
+  check_range(variable, data_.variables(), "variable");
+}
 void PatternModel::check_sum(Sum sum) const { check_range(sum, sums(), "sum"); }
 
 Index PatternModel::add_variable(double start, double lower, double upper, std::string name) {
@@ -56,7 +58,8 @@ Index PatternModel::add_pattern(Pattern pattern) {
 }
 
 Index PatternModel::add_outer_pattern(Pattern pattern) {
-  if (pattern.variables != 1) throw Error(fmt::format("outer pattern {} must have one variable", pattern.name));
+  if (pattern.variables != 1)
+    throw Error(fmt::format("outer pattern {} must have one variable", pattern.name));
   const Index index = add_pattern(std::move(pattern));
   patterns_.back().outer = true;
   return index;
@@ -67,8 +70,9 @@ PatternModel::Instance PatternModel::add_instance(Index pattern, std::span<const
   check_range(pattern, size_of(patterns_), "pattern");
   Instances& set = patterns_[pattern];
   if (size_of(variables) != set.pattern.variables || size_of(parameters) != set.pattern.parameters) {
-    throw Error(fmt::format("pattern {} takes {} variables and {} parameters, not {} and {}", set.pattern.name,
-                            set.pattern.variables, set.pattern.parameters, variables.size(), parameters.size()));
+    throw Error(fmt::format("pattern {} takes {} variables and {} parameters, not {} and {}",
+                            set.pattern.name, set.pattern.variables, set.pattern.parameters, variables.size(),
+                            parameters.size()));
   }
   if (set.outer) {
     check_sum(variables[0]);

@@ -54,7 +54,8 @@ class PatternModel {
   /// A pattern of one variable, to be applied to inner sums.
   Index add_outer_pattern(Pattern pattern);
   /// For an outer pattern, `variables` holds the inner sum.
-  Instance add_instance(Index pattern, std::span<const Index> variables, std::span<const double> parameters = {});
+  Instance add_instance(Index pattern, std::span<const Index> variables,
+                        std::span<const double> parameters = {});
 
   void add_constant(Sum sum, double value);
   void add_linear(Sum sum, Index variable, double coefficient);

@@ -70,10 +70,11 @@ class DeviceTapes {
 
   template <Index width>
   void launch(const Stage& stage, double* workspace) {
-    backend_.for_each(stage.workers * EvaluateTapes<width>::indices_per_worker,
-                      EvaluateTapes<width>{stage.blocks.data(), instructions_.data(), constants_.data(),
-                                           variables_.data(), parameters_.data(), workspace, registers_.data(),
-                                           stage.block_count, stage.workers, stage.registers});
+    backend_.for_each(
+        stage.workers * EvaluateTapes<width>::indices_per_worker,
+        EvaluateTapes<width>{stage.blocks.data(), instructions_.data(), constants_.data(), variables_.data(),
+                             parameters_.data(), workspace, registers_.data(), stage.block_count,
+                             stage.workers, stage.registers});
   }
 
   void run(const Stage& stage, double* workspace) {
@@ -150,10 +151,12 @@ class PatternEvaluator final : public Evaluator {
     inner_weights_.apply(w, weights + m_ + 1);
     hessian_.apply(w, out.sparse);
     if (!plan_.runs.empty()) {
-      backend_.for_each(n_, AddOuterProducts{run_start_.data(), runs_.data(), run_targets_.data(), w, out.sparse});
+      backend_.for_each(
+          n_, AddOuterProducts{run_start_.data(), runs_.data(), run_targets_.data(), w, out.sparse});
     }
     backend_.for_each(size_of(plan_.low_rank_values), Gather{out.low_rank, w, low_rank_values_.data()});
-    backend_.for_each(size_of(plan_.low_rank_weights), Gather{out.low_rank_weights, w, low_rank_weights_.data()});
+    backend_.for_each(size_of(plan_.low_rank_weights),
+                      Gather{out.low_rank_weights, w, low_rank_weights_.data()});
   }
 
  private:
@@ -162,8 +165,8 @@ class PatternEvaluator final : public Evaluator {
   Index n_, m_;
   Vector workspace_;
   DeviceTapes tapes_;
-  DeviceGatherMap inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_, inner_weights_,
-      hessian_;
+  DeviceGatherMap inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_,
+      inner_weights_, hessian_;
   Mirror<Index> run_start_;
   Mirror<OuterProductRun> runs_;
   Mirror<Index> run_targets_, low_rank_values_, low_rank_weights_;

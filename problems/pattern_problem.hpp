@@ -12,7 +12,8 @@ class PatternProblem final : public Problem {
   /// Up to this many variables, a dense block in the Hessian costs less than a row in the KKT matrix.
   static constexpr Index default_longest_expanded_sum = 48;
 
-  explicit PatternProblem(const PatternModel& model, Index longest_expanded_sum = default_longest_expanded_sum)
+  explicit PatternProblem(const PatternModel& model,
+                          Index longest_expanded_sum = default_longest_expanded_sum)
       : data_(model.data()), plan_(plan_evaluation(model, longest_expanded_sum)) {}
 
   const ProblemData& data() const override { return data_; }

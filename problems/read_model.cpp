@@ -20,7 +20,8 @@ fs::path locate_model(const std::string& name) {
   const char* folder = std::getenv("MASTSIF");  // NOLINT(concurrency-mt-unsafe): nothing here sets one
   if (folder == nullptr) {
     if (path.has_extension()) return path;
-    throw InputError(name, 0, "no such file; to look up a CUTEst name, set MASTSIF to the folder of SIF files");
+    throw InputError(name, 0,
+                     "no such file; to look up a CUTEst name, set MASTSIF to the folder of SIF files");
   }
   for (const std::string& stem : {name, upper_case(name)}) {
     for (const char* extension : {"", ".SIF", ".sif", ".SIF.gz"}) {

@@ -14,7 +14,8 @@ Index append_transposed(std::vector<T>& to, std::span<const T> by_instance, Inde
   const std::size_t width = by_instance.size() / count;
   to.resize(checked_index(first + width * stride, "pattern arguments"));
   for (std::size_t k = 0; k < width; ++k) {
-    for (Index i = 0; i < stride; ++i) to[first + k * stride + i] = by_instance[std::min(i, count - 1) * width + k];
+    for (Index i = 0; i < stride; ++i)
+      to[first + k * stride + i] = by_instance[std::min(i, count - 1) * width + k];
   }
   return first;
 }
@@ -61,7 +62,8 @@ Index compile(const ExpressionGraph& graph, std::span<const NodeId> roots, Tapes
     }
     step.target = register_of[id] = pool.take();
     tapes.instructions.push_back(step);
-    for (const Index output : outputs_of.row(id)) tapes.instructions.push_back({Op::store, output, {step.target}});
+    for (const Index output : outputs_of.row(id))
+      tapes.instructions.push_back({Op::store, output, {step.target}});
     if (readers[id] == 0) pool.give_back(step.target);
   }
   return pool.count();

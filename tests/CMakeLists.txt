@@ -9,6 +9,7 @@ add_executable(thalweg_tests
   factorization_test.cpp
   fortran_test.cpp
   kkt_system_test.cpp
+  methods_test.cpp
   pattern_test.cpp
   sif_test.cpp
   solve_test.cpp

@@ -59,7 +59,8 @@ TEST_P(BackendContract, SparseProductsHandleEmptyShortAndLongRows) {
     for (Index k = 0; k < length; ++k) sparsity.column.push_back(k * (columns / length));
     sparsity.end_row();
   }
-  const Values a = random_vector(sparsity.column.size(), 3), x = random_vector(columns, 4), y = random_vector(sparsity.rows(), 5);
+  const Values a = random_vector(sparsity.column.size(), 3), x = random_vector(columns, 4),
+               y = random_vector(sparsity.rows(), 5);
   Values ax(y.size()), aty(columns), largest(y.size());
   const std::vector<Index> rows = sparsity.entry_rows();
   for (Index p = 0; p < sparsity.entries(); ++p) {
@@ -96,13 +97,16 @@ TEST_P(BarrierKernels, DiagonalAndMeritFunction) {
   Vector diagonal(backend(), 5);
   backend().for_each(5, BarrierDiagonal{diagonal.data(), box(), v(), zl(), zu()});
   EXPECT_THAT(diagonal.download(), near({0.5, 4, 2 / 1.5 + 6, 0, 0}, 1e-14));
-  EXPECT_NEAR(backend().reduce(5, BarrierTerms{box(), v()}).value, -std::log(2 * 1.5 * 0.5) + 1e-5 * 3, 1e-14);
+  EXPECT_NEAR(backend().reduce(5, BarrierTerms{box(), v()}).value, -std::log(2 * 1.5 * 0.5) + 1e-5 * 3,
+              1e-14);
 }
 
 TEST_P(BarrierKernels, StepToBoundary) {
   Vector dzl(backend(), 5), dzu(backend(), 5);
   const double* step = put({-8, 1, 1, 100, 0});
-  const auto measures = backend().reduce(5, StepToBoundary{dzl.data(), dzu.data(), box(), {step, 0, 0}, v(), zl(), zu(), put({1, 1, 1, 1, 1}), step});
+  const auto measures = backend().reduce(
+      5, StepToBoundary{
+             dzl.data(), dzu.data(), box(), {step, 0, 0}, v(), zl(), zu(), put({1, 1, 1, 1, 1}), step});
   EXPECT_DOUBLE_EQ(measures.primal_rate, 4);
   EXPECT_DOUBLE_EQ(measures.slope, 94);
   EXPECT_THAT(dzl.download(), near({3, 0, -2 - 2 / 1.5, 0, 0}, 1e-14));
@@ -113,11 +117,14 @@ TEST_P(BarrierKernels, StepToBoundary) {
 TEST_P(BarrierKernels, KktResidualsLeaveOutFixedVariables) {
   const auto residuals = backend().reduce(5, KktResiduals{box(), v(), zl(), zu(), put({1, -4, 0, 0.25, 99})});
   EXPECT_EQ(residuals.dual, 1);
-  EXPECT_THAT((Values{residuals.product_sum, residuals.largest_product, residuals.smallest_product}), ElementsAre(10.5, 4, 1.5));
+  EXPECT_THAT((Values{residuals.product_sum, residuals.largest_product, residuals.smallest_product}),
+              ElementsAre(10.5, 4, 1.5));
 }
 
 TEST_P(BarrierKernels, SolvedTestWeighsAMultiplierByTheBoundItPointsAt) {
-  const auto test = [&](const Values& x, const Values& z) { return backend().reduce(5, TestVariables{box(), put(x), put(z), 1}); };
+  const auto test = [&](const Values& x, const Values& z) {
+    return backend().reduce(5, TestVariables{box(), put(x), put(z), 1});
+  };
   EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {-5, 5, 2, 0, 99}).stationarity, 0.5);
   EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {5, 0, 0, 0, 0}).stationarity, 5);
   EXPECT_EQ(test({-0.25, 4.5, 0, 7, 2}, Values(5)).violation, 0.5);
@@ -126,7 +133,9 @@ TEST_P(BarrierKernels, SolvedTestWeighsAMultiplierByTheBoundItPointsAt) {
 
 TEST(CpuBackend, SumsDoNotDependOnTheNumberOfThreads) {
   const Values values = random_vector(300'001, 6);
-  const auto dot = [&](int threads) { return make_cpu_backend(threads)->reduce(size_of(values), Dot{values.data(), values.data()}).value; };
+  const auto dot = [&](int threads) {
+    return make_cpu_backend(threads)->reduce(size_of(values), Dot{values.data(), values.data()}).value;
+  };
   EXPECT_EQ(dot(1), dot(2));
   EXPECT_EQ(dot(1), dot(5));
 }

@@ -32,7 +32,8 @@ class CommandLine : public ::testing::Test {
 
 TEST_F(CommandLine, SolveLogsAndWritesAResultThatEvalAccepts) {
   ASSERT_EQ(run({"solve", "--param", "N=20", model, "--json", result_file}), 0) << err.str();
-  EXPECT_THAT(out.str(), ::testing::AllOf(HasSubstr("stationarity"), HasSubstr("status        optimal"), HasSubstr("factorization")));
+  EXPECT_THAT(out.str(), ::testing::AllOf(HasSubstr("stationarity"), HasSubstr("status        optimal"),
+                                          HasSubstr("factorization")));
   const Json solved = result();
   EXPECT_EQ(solved["format_version"], 1);
   EXPECT_EQ(solved["status"], "optimal");
@@ -44,7 +45,8 @@ TEST_F(CommandLine, SolveLogsAndWritesAResultThatEvalAccepts) {
   EXPECT_NEAR(at["objective"], solved["objective"], 1e-12);
   ASSERT_EQ(solved["z"].size(), 62);
   for (std::size_t j = 0; j < 62; ++j) {
-    EXPECT_NEAR(at["gradient"][j].get<double>() + at["jacobian_transpose_y"][j].get<double>(), -solved["z"][j].get<double>(), 1e-12);
+    EXPECT_NEAR(at["gradient"][j].get<double>() + at["jacobian_transpose_y"][j].get<double>(),
+                -solved["z"][j].get<double>(), 1e-12);
   }
   EXPECT_TRUE(at["x_lower"][2].is_null());
 }
@@ -71,7 +73,8 @@ TEST_F(CommandLine, BadInputExitsWithTwoAndSaysWhy) {
       {{"solve", model, "--json", folder.path() / "no/such/folder.json"}, "cannot write"},
       {{"solve", copy, "--json", copy}, "would overwrite the model"},
       {{"eval", copy, "--at", folder.write("a.json", "{\n\"x\": [1,]}")}, "a.json:2: not valid JSON"},
-      {{"eval", model, "--at", folder.write("b.json", "{\"x\": [1]}")}, "has 1 values, but the model has 1502 variables"}};
+      {{"eval", model, "--at", folder.write("b.json", "{\"x\": [1]}")},
+       "has 1 values, but the model has 1502 variables"}};
   for (const auto& [arguments, message] : cases) {
     EXPECT_EQ(run(arguments), 2) << message;
     EXPECT_THAT(err.str(), HasSubstr(message));
@@ -91,7 +94,8 @@ TEST_F(CommandLine, ABareNameIsLookedUpInMastsif) {
 // NOLINTEND(concurrency-mt-unsafe)
 
 TEST_F(CommandLine, NamesStayTextInJson) {
-  EXPECT_EQ(run({"solve", folder.write("a.sif", "NAME          a\"b\\\xE9\nENDATA\n"), "--json", result_file}), 0);
+  EXPECT_EQ(
+      run({"solve", folder.write("a.sif", "NAME          a\"b\\\xE9\nENDATA\n"), "--json", result_file}), 0);
   EXPECT_EQ(result()["problem"], "a\"b\\\xC3\xA9");
 }
 

@@ -13,9 +13,13 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using namespace std::string_literals;
 
-const OptionSpec& option(std::string_view name) { return *std::ranges::find(option_table(), name, &OptionSpec::name); }
+const OptionSpec& option(std::string_view name) {
+  return *std::ranges::find(option_table(), name, &OptionSpec::name);
+}
 
-TEST(Options, DefaultsAreInRange) { EXPECT_EQ(error_of([] { validate(Options{}); }), "no error"); }
+TEST(Options, DefaultsAreInRange) {
+  EXPECT_EQ(error_of([] { validate(Options{}); }), "no error");
+}
 
 TEST(Options, AreSetFromText) {
   Options options;
@@ -29,10 +33,11 @@ TEST(Options, AreSetFromText) {
 
 TEST(Options, RefusalsNameTheOptionAndItsRange) {
   Options options;
-  EXPECT_EQ(error_of([&] { option("tol").set(options, "0"); }), "option tol cannot be '0': it takes 1e-16 to 1");
+  EXPECT_EQ(error_of([&] { option("tol").set(options, "0"); }),
+            "option tol cannot be '0': it takes 1e-16 to 1");
   EXPECT_THAT(error_of([&] { option("tol").set(options, "nan"); }), HasSubstr("cannot be 'nan'"));
   EXPECT_THAT(error_of([&] { option("max_iter").set(options, "2.5"); }), HasSubstr("a whole number"));
-  EXPECT_THAT(error_of([&] { option("scaling").set(options, "yes"); }), HasSubstr("gradient|none"));
+  EXPECT_THAT(error_of([&] { option("scaling").set(options, "yes"); }), HasSubstr("yamashita|none"));
   options.threads = -1;
   EXPECT_THAT(error_of([&] { validate(options); }), HasSubstr("threads cannot be '-1'"));
 }
@@ -44,7 +49,12 @@ TEST(Text, NumbersAreReadWhole) {
 }
 
 TEST(Text, EveryEncodingGivesTheSameText) {
-  for (const std::string& bytes : {"a\n\xC3\xA9\n"s, "\xEF\xBB\xBF" "a\r\n\xC3\xA9\r\n"s, "a\r\xE9\r"s, "\xFF\xFE" "a\0\n\0\xE9\0\n\0"s,
+  for (const std::string& bytes : {"a\n\xC3\xA9\n"s,
+                                   "\xEF\xBB\xBF"
+                                   "a\r\n\xC3\xA9\r\n"s,
+                                   "a\r\xE9\r"s,
+                                   "\xFF\xFE"
+                                   "a\0\n\0\xE9\0\n\0"s,
                                    "\xFE\xFF\0a\0\n\0\xE9\0\n"s, "a\0\r\0\n\0\xE9\0\n\0"s}) {
     EXPECT_EQ(decode_text(bytes, "f"), "a\n\xC3\xA9\n");
   }
@@ -79,7 +89,8 @@ TEST(Files, AWriteReplacesTheFileAndKeepsLinks) {
 TEST(Files, AFailedWriteLeavesNothingBehind) {
   const ScratchFolder folder;
   std::filesystem::create_directory(folder.path() / "folder");
-  EXPECT_THAT(error_of([&] { write_file_atomically(folder.path() / "folder", "x"); }), HasSubstr("cannot write"));
+  EXPECT_THAT(error_of([&] { write_file_atomically(folder.path() / "folder", "x"); }),
+              HasSubstr("cannot write"));
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 1);
   EXPECT_THAT(error_of([] { write_file_atomically("/dev/full", "x"); }), HasSubstr("No space left"));
 }
@@ -92,7 +103,8 @@ TEST(Sparsity, TransposeKnowsWhereEachEntryCameFrom) {
 }
 
 TEST(Sizes, ACountThatWouldWrapIsRefused) {
-  EXPECT_THAT(error_of([] { checked_index(std::size_t{6442} * 3'000'000, "entries"); }), HasSubstr("too many entries: 19326000000"));
+  EXPECT_THAT(error_of([] { checked_index(std::size_t{6442} * 3'000'000, "entries"); }),
+              HasSubstr("too many entries: 19326000000"));
 }
 
 }  // namespace

@@ -17,7 +17,8 @@ using ::testing::StartsWith;
 class DeviceSolve : public OnEachBackend {
  protected:
   Result solve_optimal(const Problem& problem, const Options& options = {}) {
-    Result result = solve(backend(), problem, options, {.log = [&](std::string_view line) { (log += line) += '\n'; }});
+    Result result =
+        solve(backend(), problem, options, {.log = [&](std::string_view line) { (log += line) += '\n'; }});
     EXPECT_EQ(to_string(result.status), "optimal");
     EXPECT_LE(solved_test_error(problem, result), 1.01e-8);
     return result;
@@ -25,7 +26,8 @@ class DeviceSolve : public OnEachBackend {
 
   std::string log;
 };
-INSTANTIATE_TEST_SUITE_P(Devices, DeviceSolve, ::testing::Values("strict", "cuda"), [](const auto& test) { return test.param; });
+INSTANTIATE_TEST_SUITE_P(Devices, DeviceSolve, ::testing::Values("strict", "cuda"),
+                         [](const auto& test) { return test.param; });
 
 /// A membrane pressed onto an obstacle, on a grid of side², with each height bounded by a constraint. With
 /// `dense_row` the total height is bounded too.
@@ -37,7 +39,8 @@ PatternProblem membrane(Index side, bool dense_row) {
     model.add_quadratic(PatternModel::objective, i, i, 0.01);
     model.add_linear(model.add_constraint(std::sin(i), infinity), i, 1);
     for (const Index stride : {1, side}) {
-      if (i / stride % side > 0) model.add_term(PatternModel::objective, model.add_instance(stretch, std::vector{i, i - stride}));
+      if (i / stride % side > 0)
+        model.add_term(PatternModel::objective, model.add_instance(stretch, std::vector{i, i - stride}));
     }
   }
   const PatternModel::Sum total = model.add_constraint(-infinity, side * side);
@@ -76,17 +79,20 @@ TEST_P(DeviceSolve, EachFormulationAndFactorizationReachesTheTolerance) {
 TEST_P(DeviceSolve, ADenseRowRulesOutCondensing) {
   EXPECT_THAT(solve_optimal(membrane(25, false)).linear_solver, HasSubstr("condensed"));
   EXPECT_THAT(solve_optimal(membrane(25, true)).linear_solver, Not(HasSubstr("condensed")));
-  EXPECT_THAT(error_of([&] { solve(backend(), membrane(125, true), {.kkt = "condensed"}); }), HasSubstr("would be too dense"));
+  EXPECT_THAT(error_of([&] { solve(backend(), membrane(125, true), {.kkt = "condensed"}); }),
+              HasSubstr("would be too dense"));
 }
 
 // Condensing squares the condition number of these equations, a chain of second differences.
 TEST_P(DeviceSolve, TheCpuTakesOverWhenRefinementFails) {
   constexpr Index n = 3000;
   PatternModel model;
-  for (Index j = 0; j < n; ++j) model.add_quadratic(PatternModel::objective, model.add_variable(0, -infinity, infinity), j, 1);
+  for (Index j = 0; j < n; ++j)
+    model.add_quadratic(PatternModel::objective, model.add_variable(0, -infinity, infinity), j, 1);
   for (Index i = 0; i < n; ++i) {
     const PatternModel::Sum row = model.add_constraint(1e-6, 1e-6);
-    for (Index j = std::max(0, i - 1); j <= std::min(n - 1, i + 1); ++j) model.add_linear(row, j, j == i ? 2 : -1);
+    for (Index j = std::max(0, i - 1); j <= std::min(n - 1, i + 1); ++j)
+      model.add_linear(row, j, j == i ? 2 : -1);
   }
   EXPECT_GT(solve_optimal(PatternProblem(model), {.kkt = "condensed"}).counts.fallback_factorizations, 0);
   EXPECT_THAT(log, HasSubstr("factorized on the CPU"));
@@ -105,20 +111,25 @@ TEST(DeviceChoice, AutoTakesAGpuOnlyForALargeProblemAndSaysWhy) {
 }
 
 TEST(DeviceChoice, CudssNeedsCuda) {
-  EXPECT_THAT(error_of([] { solve(pendulum("5"), {.linear_solver = "cudss", .device = "cpu"}); }), HasSubstr("needs a CUDA device"));
+  EXPECT_THAT(error_of([] { solve(pendulum("5"), {.linear_solver = "cudss", .device = "cpu"}); }),
+              HasSubstr("needs a CUDA device"));
 }
 
 // These two run the real modules as far as they go without a GPU.
 TEST(Modules, CudaLoadsAndItsErrorsCrossTheBoundary) {
   if (!has_module("libthalweg_cuda.so")) GTEST_SKIP() << "built without CUDA";
-  const auto make = reinterpret_cast<Backend* (*)(void*)>(module_function("libthalweg_cuda.so", "thalweg_make_cuda_backend", "CUDA"));
-  EXPECT_THAT(error_of([&] { delete make(nullptr); }), ::testing::AnyOf("no error", StartsWith("CUDA cannot find a device: ")));
+  const auto make = reinterpret_cast<Backend* (*)(void*)>(
+      module_function("libthalweg_cuda.so", "thalweg_make_cuda_backend", "CUDA"));
+  EXPECT_THAT(error_of([&] { delete make(nullptr); }),
+              ::testing::AnyOf("no error", StartsWith("CUDA cannot find a device: ")));
 }
 
 TEST(Modules, CudssAcceptsOurSettings) {
   if (!has_cudss()) GTEST_SKIP() << "built without cuDSS";
-  const auto make = reinterpret_cast<CsrSolver* (*)(void*)>(module_function("libthalweg_cudss.so", "thalweg_make_cudss_solver", "cuDSS"));
-  EXPECT_THAT(error_of([&] { delete make(nullptr); }), ::testing::AnyOf("no error", StartsWith("cuDSS cannot start")));
+  const auto make = reinterpret_cast<CsrSolver* (*)(void*)>(
+      module_function("libthalweg_cudss.so", "thalweg_make_cudss_solver", "cuDSS"));
+  EXPECT_THAT(error_of([&] { delete make(nullptr); }),
+              ::testing::AnyOf("no error", StartsWith("cuDSS cannot start")));
 }
 
 }  // namespace

@@ -15,8 +15,8 @@
 #include "tests/support/fixtures.hpp"
 #include "tests/support/host_csr_solver.hpp"
 
-extern "C" void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* eigenvalues,
-                       double* work, const int* work_size, int* info);
+extern "C" void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda,
+                       double* eigenvalues, double* work, const int* work_size, int* info);
 
 namespace thalweg::testing {
 namespace {
@@ -135,7 +135,8 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
     if (name == "csr") {
       factorization_ = make_csr_factorization(*backend_, std::make_unique<HostCsrSolver>());
     } else if (has_factorization(name) || name == "condensed") {
-      factorization_ = make_factorization(name == "condensed" ? "cusolver" : name, *backend_, {backend_->traits().workers});
+      factorization_ = make_factorization(name == "condensed" ? "cusolver" : name, *backend_,
+                                          {backend_->traits().workers});
       if (name == "condensed") factorization_ = make_condensed(*backend_, std::move(factorization_));
     } else {
       GTEST_SKIP() << "built without " << name;
@@ -143,7 +144,9 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
   }
 
   /// These shift their pivots, so a zero eigenvalue has the sign expected of its row.
-  static bool shifts_pivots() { return GetParam().factorization == "cudss" || GetParam().factorization == "csr"; }
+  static bool shifts_pivots() {
+    return GetParam().factorization == "cudss" || GetParam().factorization == "csr";
+  }
 
   void analyse(const TestMatrix& matrix) {
     sparsity_ = matrix.sparsity();
@@ -195,11 +198,14 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
   std::unique_ptr<Factorization> factorization_;
 };
 
-INSTANTIATE_TEST_SUITE_P(All, FactorizationContract,
-                         ::testing::Values(Variant{"ldl", "baseline"}, Variant{"ldl", "threads"}, Variant{"mumps", "baseline"},
-                                           Variant{"ldl", "strict"}, Variant{"cusolver", "strict"}, Variant{"cusolver", "threads"}, Variant{"cusolver", "kokkos"},
- Variant{"condensed", "strict"}, Variant{"csr", "baseline"}, Variant{"ldl", "cuda"}, Variant{"cusolver", "cuda"}, Variant{"condensed", "cuda"}, Variant{"cudss", "cuda"}),
-                         [](const auto& test) { return test.param.factorization + "_on_" + test.param.backend; });
+INSTANTIATE_TEST_SUITE_P(
+    All, FactorizationContract,
+    ::testing::Values(Variant{"ldl", "baseline"}, Variant{"ldl", "threads"}, Variant{"mumps", "baseline"},
+                      Variant{"ldl", "strict"}, Variant{"cusolver", "strict"}, Variant{"cusolver", "threads"},
+                      Variant{"cusolver", "kokkos"}, Variant{"condensed", "strict"},
+                      Variant{"csr", "baseline"}, Variant{"ldl", "cuda"}, Variant{"cusolver", "cuda"},
+                      Variant{"condensed", "cuda"}, Variant{"cudss", "cuda"}),
+    [](const auto& test) { return test.param.factorization + "_on_" + test.param.backend; });
 
 TEST_P(FactorizationContract, EmptyMatrix) {
   analyse(TestMatrix(0));

@@ -79,7 +79,8 @@ TEST(Fortran, NumbersInDataFields) {
   EXPECT_EQ(sif::parse_fortran_number("- 1.5D+2"), -150);
   EXPECT_EQ(sif::parse_fortran_number("1.5-2"), 0.015);
   EXPECT_EQ(sif::parse_fortran_number("+.5"), 0.5);
-  for (const char* text : {"1,5", "NaN", "1.2.3", "D"}) EXPECT_TRUE(std::isnan(sif::parse_fortran_number(text))) << text;
+  for (const char* text : {"1,5", "NaN", "1.2.3", "D"})
+    EXPECT_TRUE(std::isnan(sif::parse_fortran_number(text))) << text;
 }
 
 }  // namespace

@@ -38,14 +38,21 @@ class Kkt : public OnEachBackend {
     structure.low_rank = compress(blocks.low_rank);
     values.insert(values.end(), blocks.weights.begin(), blocks.weights.end());
     DerivativeValues derivatives(backend(), structure);
-    backend().copy(derivatives.hessian().sparse, values.data(), values.size() * sizeof(double), Transfer::to_device);
+    backend().copy(derivatives.hessian().sparse, values.data(), values.size() * sizeof(double),
+                   Transfer::to_device);
 
     const Log log;
     KktSystem system({backend(), options, log, result}, structure, blocks.fixed, 1);
     InertiaCorrection correction(system);
     const Vector barrier(backend(), blocks.barrier), rhs(backend(), r), constraint_rhs(backend(), rc);
+    const Vector ones(backend(), Values(rc.size(), 1));
     Vector dv(backend(), r.size()), dy(backend(), rc.size());
-    if (!correction.factorize_and_solve({derivatives, barrier.data(), {0, dual_shift}, rhs.data(), constraint_rhs.data(), dv.data(), dy.data()})) {
+    if (!correction.factorize_and_solve({{derivatives, barrier.data(), ones.data()},
+                                         {0, dual_shift},
+                                         rhs.data(),
+                                         constraint_rhs.data(),
+                                         dv.data(),
+                                         dy.data()})) {
       return infinity;
     }
     applied = correction.applied();
@@ -62,7 +69,8 @@ class Kkt : public OnEachBackend {
     for (std::size_t i = 0; i < n; ++i) {
       for (std::size_t j = 0; j < n; ++j) {
         r[i] -= blocks.hessian[std::max(i, j)][std::min(i, j)] * dv[j];
-        for (std::size_t k = 0; k < blocks.weights.size(); ++k) r[i] -= blocks.weights[k] * blocks.low_rank[k][i] * blocks.low_rank[k][j] * dv[j];
+        for (std::size_t k = 0; k < blocks.weights.size(); ++k)
+          r[i] -= blocks.weights[k] * blocks.low_rank[k][i] * blocks.low_rank[k][j] * dv[j];
       }
     }
     double largest = 0;
@@ -75,7 +83,8 @@ class Kkt : public OnEachBackend {
       largest = std::max(largest, std::abs(rc[i] + dv[n + i] + applied.dual * dy[i]));
     }
     for (std::size_t i = 0; i < r.size(); ++i) {
-      largest = std::max(largest, std::abs(blocks.fixed[i] ? dv[i] : r[i] - (blocks.barrier[i] + applied.primal) * dv[i]));
+      largest = std::max(
+          largest, std::abs(blocks.fixed[i] ? dv[i] : r[i] - (blocks.barrier[i] + applied.primal) * dv[i]));
     }
     return largest;
   }
@@ -97,30 +106,42 @@ TEST_P(Kkt, SolvesWithSlacksFixedVariablesAndLowRankTerms) {
 }
 
 TEST_P(Kkt, NegativeCurvatureAcrossTheConstraintsNeedsNoShift) {
-  const Blocks blocks{.hessian = {{-5}, {0, 1}}, .jacobian = {{1, 0}}, .barrier = {0, 0, 0}, .fixed = {false, false, true}};
+  const Blocks blocks{
+      .hessian = {{-5}, {0, 1}}, .jacobian = {{1, 0}}, .barrier = {0, 0, 0}, .fixed = {false, false, true}};
   EXPECT_LT(solve(blocks, {1, 1, 0}, {1}), 1e-8);
   EXPECT_EQ(applied.primal, 0);
 }
 
 TEST_P(Kkt, NegativeCurvatureAlongTheConstraintsIsShiftedAway) {
-  const Blocks blocks{.hessian = {{1}, {0, -5}}, .jacobian = {{1, 0}}, .barrier = {0, 0, 0}, .fixed = {false, false, true}};
+  const Blocks blocks{
+      .hessian = {{1}, {0, -5}}, .jacobian = {{1, 0}}, .barrier = {0, 0, 0}, .fixed = {false, false, true}};
   EXPECT_LT(solve(blocks, {1, 1, 0}, {1}), 1e-8);
   EXPECT_GT(applied.primal, 5);
 }
 
 TEST_P(Kkt, NegativeCurvatureInTheLowRankPartIsSeen) {
-  const Blocks blocks{.hessian = {{1}, {0, 1}}, .low_rank = {{1, 1}}, .weights = {-2}, .barrier = {0, 0}, .fixed = {false, false}};
+  const Blocks blocks{.hessian = {{1}, {0, 1}},
+                      .low_rank = {{1, 1}},
+                      .weights = {-2},
+                      .barrier = {0, 0},
+                      .fixed = {false, false}};
   EXPECT_LT(solve(blocks, {1, 2}, {}), 1e-8);
   EXPECT_GT(applied.primal, 3);
 }
 
 TEST_P(Kkt, DependentConstraintsAreOrdinaryInput) {
-  const Blocks blocks{.hessian = {{1}, {0, 2}}, .jacobian = {{1, 3}, {0.1, 0.3}, {-7, -21}}, .barrier = Values(5), .fixed = {false, false, true, true, true}};
+  const Blocks blocks{.hessian = {{1}, {0, 2}},
+                      .jacobian = {{1, 3}, {0.1, 0.3}, {-7, -21}},
+                      .barrier = Values(5),
+                      .fixed = {false, false, true, true, true}};
   EXPECT_LT(solve(blocks, {1, 1, 0, 0, 0}, {1, 0.1, -7}), 1e-8);
 }
 
 TEST_P(Kkt, RefinementUndoesReplacedPivots) {
-  const Blocks blocks{.hessian = {{0}, {0, 0}}, .jacobian = {{1, 2}, {3, 4}}, .barrier = Values(4), .fixed = {false, false, true, true}};
+  const Blocks blocks{.hessian = {{0}, {0, 0}},
+                      .jacobian = {{1, 2}, {3, 4}},
+                      .barrier = Values(4),
+                      .fixed = {false, false, true, true}};
   options.linear_solver = "ldl";
   EXPECT_LT(solve(blocks, {1, 2, 0, 0}, {3, 4}), 1e-8);
   EXPECT_GT(result.counts.triangular_solves, 1);

@@ -36,7 +36,9 @@ std::string sif_text(const std::string& cards) {
   return text;
 }
 
-PatternModel read(const std::string& cards, const ParameterValues& parameters = {}) { return sif::read(sif_text(cards), "t.sif", parameters); }
+PatternModel read(const std::string& cards, const ParameterValues& parameters = {}) {
+  return sif::read(sif_text(cards), "t.sif", parameters);
+}
 
 std::string refusal(const std::string& cards, const ParameterValues& parameters = {}) {
   return error_of([&] { read(cards, parameters); });
@@ -44,28 +46,35 @@ std::string refusal(const std::string& cards, const ParameterValues& parameters 
 
 PointEvaluation evaluate(const std::string& cards, const Values& x) {
   const PatternProblem problem(read(cards));
-  return evaluate_at(*make_cpu_backend(1), problem, x, Values(problem.data().constraints()), Values(x.size(), 1));
+  return evaluate_at(*make_cpu_backend(1), problem, x, Values(problem.data().constraints()),
+                     Values(x.size(), 1));
 }
 
 /// The real parameter R after these cards.
-double real_after(const std::string& cards) { return read(cards + "; VARIABLES; |X; START POINT; Z|S|X||R; ENDATA").data().x_start[0]; }
+double real_after(const std::string& cards) {
+  return read(cards + "; VARIABLES; |X; START POINT; Z|S|X||R; ENDATA").data().x_start[0];
+}
 
 /// A model whose objective is one element E of type T in the variable V, up to the element's definition.
 const std::string one_element =
-    "VARIABLES; |X; GROUPS; N|OBJ; ELEMENT TYPE; EV|T|V; ELEMENT USES; T|E|T; V|E|V||X; GROUP USES; E|OBJ|E; ENDATA; ELEMENTS;";
+    "VARIABLES; |X; GROUPS; N|OBJ; ELEMENT TYPE; EV|T|V; ELEMENT USES; T|E|T; V|E|V||X; GROUP USES; E|OBJ|E; "
+    "ENDATA; ELEMENTS;";
 
 TEST(Sif, IntegerParameters) {
-  const std::pair<const char*, double> cases[] = {{"IA|K|A|1", 8},   {"IS|K|A|1", -6},  {"IM|K|A|3", 21}, {"ID|K|A|20", 2},
-                                                  {"I=|K|A", 7},     {"I+|K|A||B", 5},  {"I-|K|A||B", 9}, {"I*|K|A||B", -14},
-                                                  {"I/|K|A||B", -3}, {"RE|Q||-2.9; IR|K|Q", -2}};
-  for (const auto& [card, value] : cases) EXPECT_EQ(real_after(std::string("IE|A||7; IE|B||-2;") + card + "; RI|R|K"), value) << card;
+  const std::pair<const char*, double> cases[] = {
+      {"IA|K|A|1", 8},  {"IS|K|A|1", -6}, {"IM|K|A|3", 21},   {"ID|K|A|20", 2},  {"I=|K|A", 7},
+      {"I+|K|A||B", 5}, {"I-|K|A||B", 9}, {"I*|K|A||B", -14}, {"I/|K|A||B", -3}, {"RE|Q||-2.9; IR|K|Q", -2}};
+  for (const auto& [card, value] : cases)
+    EXPECT_EQ(real_after(std::string("IE|A||7; IE|B||-2;") + card + "; RI|R|K"), value) << card;
 }
 
 TEST(Sif, RealParameters) {
-  const std::pair<const char*, double> cases[] = {{"RA|R|A|1", 5},   {"RS|R|A|1", -3},    {"RM|R|A|3", 12},    {"RD|R|A|2", 0.5},
-                                                  {"R=|R|A", 4},     {"R+|R|A||B", 2},    {"R-|R|A||B", 6},    {"R*|R|A||B", -8},
-                                                  {"R/|R|A||B", -2}, {"RF|R|SQRT|9", 3},  {"R(|R|ABS||B", 2},  {"RF|R|LOG10|1D2", 2}};
-  for (const auto& [card, value] : cases) EXPECT_EQ(real_after(std::string("RE|A||4; RE|B||-2;") + card), value) << card;
+  const std::pair<const char*, double> cases[] = {
+      {"RA|R|A|1", 5},   {"RS|R|A|1", -3},   {"RM|R|A|3", 12},   {"RD|R|A|2", 0.5},
+      {"R=|R|A", 4},     {"R+|R|A||B", 2},   {"R-|R|A||B", 6},   {"R*|R|A||B", -8},
+      {"R/|R|A||B", -2}, {"RF|R|SQRT|9", 3}, {"R(|R|ABS||B", 2}, {"RF|R|LOG10|1D2", 2}};
+  for (const auto& [card, value] : cases)
+    EXPECT_EQ(real_after(std::string("RE|A||4; RE|B||-2;") + card), value) << card;
 }
 
 TEST(Sif, AnArrayNameIsItsStemAndIndices) {
@@ -74,13 +83,19 @@ TEST(Sif, AnArrayNameIsItsStemAndIndices) {
 }
 
 TEST(Sif, LoopsNestStepAndMayBeEmpty) {
-  const auto names = read("IE|N||3; VARIABLES; DO|I|1||N; DI|I|2; DO|J|I||1; DI|J|-1; X|X(I,J); OD|J; X|Y(I); ND|;"
-                          "DO|I|N||1; X|Z(I); ND|; ENDATA").data().variable_names;
+  const auto names =
+      read(
+          "IE|N||3; VARIABLES; DO|I|1||N; DI|I|2; DO|J|I||1; DI|J|-1; X|X(I,J); OD|J; X|Y(I); ND|;"
+          "DO|I|N||1; X|Z(I); ND|; ENDATA")
+          .data()
+          .variable_names;
   EXPECT_THAT(names, ElementsAre("X1,1", "Y1", "X3,3", "X3,2", "X3,1", "Y3"));
 }
 
 TEST(Sif, ParametersCanBeSet) {
-  const std::string cards = "IE|N||2|$-PARAMETER; RE|S||1.0|$-PARAMETER; IE|K||1; VARIABLES; DO|I|1||N; X|X(I); ND|; START POINT; Z|A|'DEFAULT'||S; ENDATA";
+  const std::string cards =
+      "IE|N||2|$-PARAMETER; RE|S||1.0|$-PARAMETER; IE|K||1; VARIABLES; DO|I|1||N; X|X(I); ND|; START POINT; "
+      "Z|A|'DEFAULT'||S; ENDATA";
   EXPECT_THAT(read(cards, {{"N", "3"}, {"S", "2.5D0"}}).data().x_start, ElementsAre(2.5, 2.5, 2.5));
   EXPECT_EQ(refusal(cards, {{"K", "3"}}), "t.sif:2: cannot set 'K': the file's parameters are N, S");
   EXPECT_EQ(refusal(cards, {{"N", "2.5"}}), "t.sif:2: parameter N takes a whole number, not '2.5'");
@@ -97,24 +112,32 @@ TEST(Sif, RowsAndColumnsMayComeInEitherOrder) {
 }
 
 TEST(Sif, AGroupMayCombineEarlierOnes) {
-  EXPECT_THAT(evaluate("ROWS; E|A; E|B; DG|C|A|2|B|-1; COLUMNS; |X|A|3|B|5; ENDATA", {1}).constraints, ElementsAre(3, 5, 1));
+  EXPECT_THAT(evaluate("ROWS; E|A; E|B; DG|C|A|2|B|-1; COLUMNS; |X|A|3|B|5; ENDATA", {1}).constraints,
+              ElementsAre(3, 5, 1));
 }
 
 TEST(Sif, GroupKindsAndRanges) {
-  const ProblemData data = read("GROUPS; E|E; G|G; L|L; N|OBJ; G|RG; L|RL; RANGES; |R|RG|-2|RL|3; ENDATA").data();
+  const ProblemData data =
+      read("GROUPS; E|E; G|G; L|L; N|OBJ; G|RG; L|RL; RANGES; |R|RG|-2|RL|3; ENDATA").data();
   EXPECT_THAT(data.c_lower, ElementsAre(0, 0, -infinity, 0, -3));
   EXPECT_THAT(data.c_upper, ElementsAre(0, infinity, 0, 2, 0));
 }
 
 TEST(Sif, BoundsWithTheRulesOfMps) {
-  const ProblemData data = read("VARIABLES; |A; |B; |C; |D; |E; |F; |G; BOUNDS; LO|S|B|-1; UP|S|B|1D20; FX|S|C|3; FR|S|D; MI|S|E; UP|S|F|0;"
-                                "LO|S|G|-2; UP|S|G|0; FX|OTHER|A|9; ENDATA").data();
+  const ProblemData data = read(
+                               "VARIABLES; |A; |B; |C; |D; |E; |F; |G; BOUNDS; LO|S|B|-1; UP|S|B|1D20; "
+                               "FX|S|C|3; FR|S|D; MI|S|E; UP|S|F|0;"
+                               "LO|S|G|-2; UP|S|G|0; FX|OTHER|A|9; ENDATA")
+                               .data();
   EXPECT_THAT(data.x_lower, ElementsAre(0, -1, 3, -infinity, -infinity, -infinity, -2));
   EXPECT_THAT(data.x_upper, ElementsAre(infinity, infinity, 3, infinity, 0, 0, 0));
 }
 
 TEST(Sif, TheFirstStartingVectorCounts) {
-  EXPECT_THAT(read("VARIABLES; |X; |Y; GROUPS; E|C; START POINT; V|S|'DEFAULT'|2; M|S|'DEFAULT'|7; |S|Y|3|C|8; |SOLUTION|X|9; ENDATA").data().x_start,
+  EXPECT_THAT(read("VARIABLES; |X; |Y; GROUPS; E|C; START POINT; V|S|'DEFAULT'|2; M|S|'DEFAULT'|7; "
+                   "|S|Y|3|C|8; |SOLUTION|X|9; ENDATA")
+                  .data()
+                  .x_start,
               ElementsAre(2, 3));
 }
 
@@ -133,8 +156,10 @@ TEST(Sif, IntegerVariablesAreRelaxedWithANote) {
 TEST(Sif, ElementsInternalVariablesGroupTypesAndScales) {
   // 3 (5 (x − 2y)³ · 2 + x − 1)² / 4, with wrong G and H cards
   const PointEvaluation at = evaluate(
-      "VARIABLES; |X; GROUPS; N|G|X|1|'SCALE'|4; CONSTANTS; |B|G|1; ELEMENT TYPE; EV|CUBE|A||B; IV|CUBE|U; EP|CUBE|P;"
-      "ELEMENT USES; T|'DEFAULT'|CUBE; V|E|A||X; V|E|B||NEW; P|E|P|2; GROUP TYPE; GV|SQ|T; GP|SQ|W; GROUP USES; T|G|SQ; P|G|W|3; E|G|E|5; ENDATA;"
+      "VARIABLES; |X; GROUPS; N|G|X|1|'SCALE'|4; CONSTANTS; |B|G|1; ELEMENT TYPE; EV|CUBE|A||B; IV|CUBE|U; "
+      "EP|CUBE|P;"
+      "ELEMENT USES; T|'DEFAULT'|CUBE; V|E|A||X; V|E|B||NEW; P|E|P|2; GROUP TYPE; GV|SQ|T; GP|SQ|W; GROUP "
+      "USES; T|G|SQ; P|G|W|3; E|G|E|5; ENDATA;"
       "ELEMENTS; INDIVIDUALS; T|CUBE; R|U|A|1|B|-2; F|||P * U; F+|||** 3; G|U||99; H|U|U|99; ENDATA;"
       "GROUPS; INDIVIDUALS; T|SQ; F|||W * T * T; ENDATA",
       {3, 1});
@@ -144,7 +169,8 @@ TEST(Sif, ElementsInternalVariablesGroupTypesAndScales) {
 
 TEST(Sif, TemporariesGlobalsAndConditions) {
   const std::string cards = one_element +
-                            "TEMPORARIES; R|C; R|Y; R|ONLYG; I|K; L|POS; M|LOG; GLOBALS; A|C||2.5D0; INDIVIDUALS; T|T; A|K||C; A|POS||V .GT. 0;"
+                            "TEMPORARIES; R|C; R|Y; R|ONLYG; I|K; L|POS; M|LOG; GLOBALS; A|C||2.5D0; "
+                            "INDIVIDUALS; T|T; A|K||C; A|POS||V .GT. 0;"
                             "I|POS|Y|LOG( V ); E|POS|Y|K * V; A|ONLYG||UNSET; F|||C + Y; ENDATA";
   EXPECT_EQ(evaluate(cards, {1}).objective, 2.5);
   const PointEvaluation negative = evaluate(cards, {-1});
@@ -153,7 +179,8 @@ TEST(Sif, TemporariesGlobalsAndConditions) {
 }
 
 TEST(Sif, FortranSubroutinesAreRefused) {
-  EXPECT_THAT(refusal(one_element + "TEMPORARIES; F|BESSEL; ENDATA"), StartsWith("t.sif:16: BESSEL is an external Fortran routine"));
+  EXPECT_THAT(refusal(one_element + "TEMPORARIES; F|BESSEL; ENDATA"),
+              StartsWith("t.sif:16: BESSEL is an external Fortran routine"));
 }
 
 TEST(Sif, ErrorsNameTheLineAndTheCause) {
@@ -172,7 +199,8 @@ TEST(Sif, ErrorsNameTheLineAndTheCause) {
       {"GROUPS; N|G|'SCALE'|0; ENDATA", "t.sif:3: a group's scale cannot be zero"},
       {"VARIABLES; |X\tY; ENDATA", "t.sif:3: a tab in column 6"},
       {"VARIABLES; |X", "t.sif:3: the file ends before the ENDATA"},
-      {"GROUPS; N|G; ELEMENT TYPE; EV|T|V; ELEMENT USES; T|E|T; GROUP USES; E|G|E; ENDATA", "t.sif:7: element E is given no variable V"},
+      {"GROUPS; N|G; ELEMENT TYPE; EV|T|V; ELEMENT USES; T|E|T; GROUP USES; E|G|E; ENDATA",
+       "t.sif:7: element E is given no variable V"},
       {one_element + "ENDATA", "t.sif:7: element type T has no definition"},
       {one_element + "INDIVIDUALS; T|T; F|||V * W; ENDATA", "t.sif:17: 'W' has no value in type T"},
       {one_element + "INDIVIDUALS; T|T; A|W||V; F|||W; ENDATA", "t.sif:17: 'W' is not declared"},
@@ -186,7 +214,9 @@ TEST(Sif, ErrorsNameTheLineAndTheCause) {
 TEST(Sif, EveryTruncationOfAFileIsRefused) {
   const std::string text = read_text_file(source_file("examples/pendulum.sif"));
   for (std::size_t size = 0; size + 1 < text.size(); size += 7) {
-    EXPECT_THAT(error_of([&] { sif::read(std::string_view(text).substr(0, size), "t.sif"); }), StartsWith("t.sif:")) << size;
+    EXPECT_THAT(error_of([&] { sif::read(std::string_view(text).substr(0, size), "t.sif"); }),
+                StartsWith("t.sif:"))
+        << size;
   }
 }
 

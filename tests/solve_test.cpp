@@ -3,30 +3,12 @@
 #include <thread>
 
 #include "linear_solvers/factorization.hpp"
-#include "tests/support/fixtures.hpp"
-#include "tests/support/formula_model.hpp"
+#include "tests/support/solving.hpp"
 
 namespace thalweg::testing {
 namespace {
 
 using ::testing::HasSubstr;
-using Values = std::vector<double>;
-
-/// Hock and Schittkowski's problem 71, with its functions multiplied by these factors.
-PatternModel hs71(const std::string& objective_factor = "1", const std::string& constraint_factor = "1") {
-  return formula_model({{1, 1, 5}, {5, 1, 5}, {5, 1, 5}, {1, 1, 5}}, objective_factor + "*(X1*X4*(X1+X2+X3) + X3)",
-                       {{constraint_factor + "*(X1*X2*X3*X4 - 25)", 0, infinity}, {constraint_factor + "*(X1**2+X2**2+X3**2+X4**2 - 40)"}});
-}
-const Values hs71_solution{1, 4.7429996, 3.8211500, 1.3794083};
-
-/// Solves, and holds any claim of optimality to an independent computation of the solved test.
-Result solve_optimal(const PatternModel& model, const Options& options = {}) {
-  const PatternProblem problem(model);
-  Result result = solve(problem, options);
-  EXPECT_EQ(to_string(result.status), "optimal") << result.message;
-  EXPECT_LE(solved_test_error(problem, result), 1.01 * options.tol);
-  return result;
-}
 
 class Solve : public OnEachBackend {};
 THALWEG_ON_EACH_BACKEND(Solve);
@@ -51,13 +33,15 @@ TEST(Auto, EachLinearSolverAndBarrierRuleReachesTheOptimum) {
   for (const char* linear_solver : {"ldl", "mumps"}) {
     if (!has_factorization(linear_solver)) continue;
     for (const char* rule : {"adaptive", "monotone"}) {
-      EXPECT_THAT(solve_optimal(hs71(), {.linear_solver = linear_solver, .barrier_rule = rule}).x, near(hs71_solution, 1e-6));
+      EXPECT_THAT(solve_optimal(hs71(), {.linear_solver = linear_solver, .barrier_rule = rule}).x,
+                  near(hs71_solution, 1e-6));
     }
   }
 }
 
 TEST(Auto, UnconstrainedNonconvex) {
-  EXPECT_THAT(solve_optimal(formula_model({{-1.2}, {1}}, "100*(X2-X1**2)**2 + (1-X1)**2")).x, near({1, 1}, 1e-6));
+  EXPECT_THAT(solve_optimal(formula_model({{-1.2}, {1}}, "100*(X2-X1**2)**2 + (1-X1)**2")).x,
+              near({1, 1}, 1e-6));
 }
 
 TEST(Auto, AnEqualityConstrainedQuadraticTakesOneStep) {
@@ -67,7 +51,8 @@ TEST(Auto, AnEqualityConstrainedQuadraticTakesOneStep) {
 }
 
 TEST(Auto, RangesAreActiveOnEitherSideAndFreeRowsOnNone) {
-  const Result result = solve_optimal(formula_model({{}, {}}, "(X1-5)**2 + (X2+5)**2", {{"X1", -1, 2}, {"X2", -1, 2}, {"X1*X2", -infinity, infinity}}));
+  const Result result = solve_optimal(formula_model(
+      {{}, {}}, "(X1-5)**2 + (X2+5)**2", {{"X1", -1, 2}, {"X2", -1, 2}, {"X1*X2", -infinity, infinity}}));
   EXPECT_THAT(result.x, near({2, -1}, 1e-7));
   EXPECT_THAT(result.y, near({6, -8, 0}, 1e-6));
 }
@@ -81,25 +66,30 @@ TEST(Auto, AFixedVariableGetsItsTrueMultiplier) {
 TEST(Auto, NothingToVary) {
   EXPECT_EQ(solve_optimal(formula_model({}, "7")).objective, 7);
   EXPECT_EQ(solve_optimal(formula_model({{0, 2, 2}}, "X1", {{"X1**2", 0, 4}})).objective, 2);
-  const Result result = solve(PatternProblem(formula_model({{0, 2, 2}}, "X1", {{"X1", 0, 3}, {"X1**2", 0, 3}})));
+  const Result result =
+      solve(PatternProblem(formula_model({{0, 2, 2}}, "X1", {{"X1", 0, 3}, {"X1**2", 0, 3}})));
   EXPECT_EQ(result.status, Status::infeasible);
   EXPECT_THAT(result.message, HasSubstr("C2 by 1"));
 }
 
 TEST(Auto, MoreEquationsThanVariables) {
-  const Result result = solve_optimal(formula_model({{1}, {2}}, "100*(X2-X1**2)**2 + (1-X1)**2", {{"X1+X2", 10, 10}, {"X1*X2", 20, 20}, {"X1*X2", 20, 20}}));
+  const Result result =
+      solve_optimal(formula_model({{1}, {2}}, "100*(X2-X1**2)**2 + (1-X1)**2",
+                                  {{"X1+X2", 10, 10}, {"X1*X2", 20, 20}, {"X1*X2", 20, 20}}));
   EXPECT_NEAR(std::min(result.x[0], result.x[1]), 5 - std::sqrt(5.0), 1e-7);
 }
 
 // Wächter and Biegler's example, on which every method that only shortens Newton's step fails.
 TEST(Auto, PenaltyStepsGoOnWhereNewtonStepsJam) {
-  const PatternModel model = formula_model({{-2}, {1, 0}, {1, 0}}, "X1", {{"X1**2 - X2 - 1"}, {"X1 - X3 - 0.5"}});
+  const PatternModel model =
+      formula_model({{-2}, {1, 0}, {1, 0}}, "X1", {{"X1**2 - X2 - 1"}, {"X1 - X3 - 0.5"}});
   EXPECT_THAT(solve_optimal(model).x, near({1, 0, 0.5}, 1e-7));
 }
 
 TEST(Auto, CorrectionsKeepFullStepsAlongACurvedConstraint) {
   std::string log;
-  const PatternProblem maratos(formula_model({{std::cos(0.1)}, {std::sin(0.1)}}, "2*(X1**2 + X2**2 - 1) - X1", {{"X1**2 + X2**2", 1, 1}}));
+  const PatternProblem maratos(formula_model({{std::cos(0.1)}, {std::sin(0.1)}}, "2*(X1**2 + X2**2 - 1) - X1",
+                                             {{"X1**2 + X2**2", 1, 1}}));
   const Result result = solve(maratos, {}, {.log = [&](std::string_view line) { (log += line) += '\n'; }});
   EXPECT_EQ(result.status, Status::optimal);
   EXPECT_LE(result.iterations, 3);
@@ -120,8 +110,10 @@ TEST(Auto, AnUndefinedStartIsLeftOrNamed) {
 }
 
 TEST(Auto, UnitsDoNotChangeTheSolution) {
-  for (const auto& [objective, constraints] : {std::pair("1D8", "1"), {"1D-8", "1"}, {"1", "1D-8"}, {"1D-8", "1D4"}}) {
-    EXPECT_THAT(solve_optimal(hs71(objective, constraints)).x, near(hs71_solution, 1e-5)) << objective << ' ' << constraints;
+  for (const auto& [objective, constraints] :
+       {std::pair("1D8", "1"), {"1D-8", "1"}, {"1", "1D-8"}, {"1D-8", "1D4"}}) {
+    EXPECT_THAT(solve_optimal(hs71(objective, constraints)).x, near(hs71_solution, 1e-5))
+        << objective << ' ' << constraints;
   }
 }
 
@@ -143,12 +135,15 @@ TEST(Auto, BadBoundsAreAnsweredBeforeIterating) {
     EXPECT_EQ(result.status, Status::infeasible);
     EXPECT_THAT(result.message, HasSubstr("variable X2"));
   }
-  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{0, not_a_number}}, "X1"))); }), "a bound of variable X1 is NaN");
-  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{not_a_number}}, "X1"))); }), "the start of variable X1 is nan");
+  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{0, not_a_number}}, "X1"))); }),
+            "a bound of variable X1 is NaN");
+  EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{not_a_number}}, "X1"))); }),
+            "the start of variable X1 is nan");
 }
 
 TEST(Auto, AnUnreachableToleranceIsNotClaimed) {
-  const Result result = solve(PatternProblem(formula_model({{1}}, "X1", {{"1D9*(X1**2 - 2)"}})), {.tol = 1e-12});
+  const Result result =
+      solve(PatternProblem(formula_model({{1}}, "X1", {{"1D9*(X1**2 - 2)"}})), {.tol = 1e-12});
   EXPECT_EQ(to_string(result.status), "acceptable");
   EXPECT_GT(result.violation, 1e-12);
 }
@@ -165,7 +160,10 @@ TEST(Auto, ALimitReturnsTheBestPointSeen) {
   EXPECT_EQ(result.iterations, 4);
   EXPECT_EQ(result.violation, least_violation);
   EXPECT_EQ(solve(problem, {.time_limit = 0}).status, Status::time_limit);
-  EXPECT_EQ(solve(problem, {}, {.on_iteration = [](const Progress& progress) { return progress.iteration < 2; }}).status, Status::interrupted);
+  EXPECT_EQ(
+      solve(problem, {}, {.on_iteration = [](const Progress& progress) { return progress.iteration < 2; }})
+          .status,
+      Status::interrupted);
 }
 
 TEST(Auto, ConcurrentSolvesGiveTheSameBits) {
@@ -181,7 +179,8 @@ TEST(Auto, ConcurrentSolvesGiveTheSameBits) {
 
 TEST(Auto, ThreadsChangeNoBit) {
   const PatternProblem problem = pendulum("8000");
-  EXPECT_TRUE(solve(problem, {.max_iter = 5, .threads = 1}).x == solve(problem, {.max_iter = 5, .threads = 2}).x);
+  EXPECT_TRUE(solve(problem, {.max_iter = 5, .threads = 1}).x ==
+              solve(problem, {.max_iter = 5, .threads = 2}).x);
 }
 
 }  // namespace

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "kernels/array.hpp"
 #include "kernels/backends.hpp"
 #include "kernels/barrier_kernels.hpp"
-#include "kernels/array.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace thalweg::testing {
@@ -20,7 +20,8 @@ class Strict : public ::testing::TestWithParam<GuardedMemory::Guard> {
   std::unique_ptr<Backend> backend = make_strict_backend(GetParam());
   Vector values{*backend, Values{1, 2, 3, 4}};
 };
-INSTANTIATE_TEST_SUITE_P(Guards, Strict, ::testing::Values(GuardedMemory::Guard::fastest, GuardedMemory::Guard::pages),
+INSTANTIATE_TEST_SUITE_P(Guards, Strict,
+                         ::testing::Values(GuardedMemory::Guard::fastest, GuardedMemory::Guard::pages),
                          [](const auto& test) { return test.index == 0 ? "fastest" : "pages"; });
 
 TEST_P(Strict, HostCodeCannotReadOrWriteDeviceMemory) {
@@ -31,15 +32,22 @@ TEST_P(Strict, HostCodeCannotReadOrWriteDeviceMemory) {
   EXPECT_DEATH(device[3] = 0, "");
 }
 
-TEST_P(Strict, AKernelCannotRunPastTheEndOfAnArray) { EXPECT_DEATH(backend->for_each(5, Fill{values.data(), 0}), ""); }
+TEST_P(Strict, AKernelCannotRunPastTheEndOfAnArray) {
+  EXPECT_DEATH(backend->for_each(5, Fill{values.data(), 0}), "");
+}
 
 TEST_P(Strict, AHostArrayHandedToAKernelIsCaught) {
   Values host(4);
   EXPECT_EQ(error_of([&] { backend->for_each(4, Scale{values.data(), 1, host.data()}); }),
             "thalweg::Scale was handed an array that is not on the device");
-  EXPECT_THAT(error_of([&] { backend->reduce(4, BarrierTerms{{values.data(), host.data()}, values.data()}); }), HasSubstr("BarrierTerms"));
+  EXPECT_THAT(
+      error_of([&] { backend->reduce(4, BarrierTerms{{values.data(), host.data()}, values.data()}); }),
+      HasSubstr("BarrierTerms"));
   const MatrixBlock on_device{values.data(), 2, 2, 2}, on_host{host.data(), 2, 2, 2};
-  EXPECT_THAT(error_of([&] { backend->make_dense_operations()->subtract_product(on_device, false, on_device, on_host); }), HasSubstr("gemm"));
+  EXPECT_THAT(error_of([&] {
+                backend->make_dense_operations()->subtract_product(on_device, false, on_device, on_host);
+              }),
+              HasSubstr("gemm"));
 }
 
 TEST_P(Strict, AFreedArrayIsCaught) {
@@ -49,8 +57,10 @@ TEST_P(Strict, AFreedArrayIsCaught) {
 
 TEST_P(Strict, ACopyInTheWrongDirectionIsCaught) {
   Values host(5);
-  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 32, Transfer::within_device); }), HasSubstr("wrong direction"));
-  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 40, Transfer::to_host); }), HasSubstr("passes the end"));
+  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 32, Transfer::within_device); }),
+              HasSubstr("wrong direction"));
+  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 40, Transfer::to_host); }),
+              HasSubstr("passes the end"));
 }
 
 TEST_P(Strict, AKernelThatReliesOnTheOrderOfItsIndicesGoesWrong) {
@@ -60,12 +70,15 @@ TEST_P(Strict, AKernelThatReliesOnTheOrderOfItsIndicesGoesWrong) {
   Vector shifted(*backend, ramp);
   backend->for_each(100, Scale{shifted.data(), 1, shifted.data() + 1});
   const Values found = shifted.download();
-  const auto right = std::ranges::count_if(ramp, [&](double i) { return found[static_cast<std::size_t>(i)] == i + 1; });
+  const auto right =
+      std::ranges::count_if(ramp, [&](double i) { return found[static_cast<std::size_t>(i)] == i + 1; });
   EXPECT_GT(right, 10);
   EXPECT_LT(right, 90);
 }
 
-TEST_P(Strict, FreshMemoryIsUndefined) { EXPECT_FALSE(backend->reduce(3, Norms{Vector(*backend, 3).data()}).finite()); }
+TEST_P(Strict, FreshMemoryIsUndefined) {
+  EXPECT_FALSE(backend->reduce(3, Norms{Vector(*backend, 3).data()}).finite());
+}
 
 TEST_P(Strict, WorkIsCounted) {
   const Activity before = backend->activity();

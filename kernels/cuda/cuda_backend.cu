@@ -64,7 +64,8 @@ Backend::Traits traits_of_current_device(cudaStream_t stream) {
   return {.description = std::string("cuda (") + properties.name + ")",
           .shares_host_memory = false,
           .simd = false,
-          .workers = properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor / instances_per_block,
+          .workers =
+              properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor / instances_per_block,
           .cuda = true,
           .stream = stream};
 }
@@ -81,7 +82,9 @@ class CudaBackend final : public CatalogueBackend<CudaBackend> {
 
   void release(void* memory) noexcept override { cudaFree(memory); }
 
-  std::unique_ptr<DenseOperations> make_dense_operations() override { return cuda::make_dense_operations(*this); }
+  std::unique_ptr<DenseOperations> make_dense_operations() override {
+    return cuda::make_dense_operations(*this);
+  }
   std::unique_ptr<SparseProduct> make_sparse_product(const SparseProduct::Shape& shape) override {
     return cuda::make_sparse_product(*this, shape);
   }
@@ -100,7 +103,8 @@ class CudaBackend final : public CatalogueBackend<CudaBackend> {
     using Fields = Totals<Kernel>;
     const int blocks = std::min(blocks_for(count), max_reduction_blocks);
     auto* partial = static_cast<Fields*>(partial_totals_.get());
-    auto* total = reinterpret_cast<Fields*>(static_cast<double*>(results_.get()) + pending_.add(result, sizeof(Fields)));
+    auto* total = reinterpret_cast<Fields*>(static_cast<double*>(results_.get()) +
+                                            pending_.add(result, sizeof(Fields)));
     reduce_kernel<<<blocks, threads_per_block, 0, stream_>>>(count, kernel, partial);
     check_launch();
     finish_reduction_kernel<<<1, threads_per_block, 0, stream_>>>(blocks, partial, total);
@@ -122,8 +126,8 @@ class CudaBackend final : public CatalogueBackend<CudaBackend> {
       std::size_t free = 0, total = 0;
       check(cudaMemGetInfo(&free, &total), "query the device's memory");
       const auto mebibytes = [](std::size_t count) { return std::to_string(count >> 20) + " MiB"; };
-      throw Error("the GPU is out of memory: " + mebibytes(bytes) + " more are needed, and " + mebibytes(free) + " of " +
-                  mebibytes(total) + " are free. Use --device cpu");
+      throw Error("the GPU is out of memory: " + mebibytes(bytes) + " more are needed, and " +
+                  mebibytes(free) + " of " + mebibytes(total) + " are free. Use --device cpu");
     }
     check(status, "allocate device memory");
     return memory;
@@ -136,7 +140,8 @@ class CudaBackend final : public CatalogueBackend<CudaBackend> {
   }
 
   void finish_reductions() override {
-    pending_.deliver([&](double* host, std::size_t bytes) { do_copy(host, results_.get(), bytes, Transfer::to_host); });
+    pending_.deliver(
+        [&](double* host, std::size_t bytes) { do_copy(host, results_.get(), bytes, Transfer::to_host); });
   }
 
   cudaStream_t stream_;

@@ -16,15 +16,18 @@ namespace {
 }
 
 void check(cublasStatus_t status, const char* routine) {
-  if (status != CUBLAS_STATUS_SUCCESS) fail(routine, status == CUBLAS_STATUS_ALLOC_FAILED, cublasGetStatusString(status));
+  if (status != CUBLAS_STATUS_SUCCESS)
+    fail(routine, status == CUBLAS_STATUS_ALLOC_FAILED, cublasGetStatusString(status));
 }
 
 void check(cusolverStatus_t status, const char* routine) {
-  if (status != CUSOLVER_STATUS_SUCCESS) fail(routine, status == CUSOLVER_STATUS_ALLOC_FAILED, "status " + std::to_string(status));
+  if (status != CUSOLVER_STATUS_SUCCESS)
+    fail(routine, status == CUSOLVER_STATUS_ALLOC_FAILED, "status " + std::to_string(status));
 }
 
 void check(cusparseStatus_t status, const char* routine) {
-  if (status != CUSPARSE_STATUS_SUCCESS) fail(routine, status == CUSPARSE_STATUS_ALLOC_FAILED, cusparseGetErrorString(status));
+  if (status != CUSPARSE_STATUS_SUCCESS)
+    fail(routine, status == CUSPARSE_STATUS_ALLOC_FAILED, cusparseGetErrorString(status));
 }
 
 cudaStream_t stream_of(const Backend& backend) { return static_cast<cudaStream_t>(backend.traits().stream); }
@@ -53,9 +56,10 @@ class CudaDenseOperations final : public DenseOperations {
   // pivot in the factors.
   void factorize(const MatrixBlock& a, Index* pivots) override {
     int size = 0;
-    check(cusolverDnDsytrf_bufferSize(solver_.get(), a.rows, a.data, a.stride, &size), "cusolverDnDsytrf_bufferSize");
-    check(cusolverDnDsytrf(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, a.data, a.stride, pivots, at_least(work_, backend_, size + 1), size,
-                           info_.data()),
+    check(cusolverDnDsytrf_bufferSize(solver_.get(), a.rows, a.data, a.stride, &size),
+          "cusolverDnDsytrf_bufferSize");
+    check(cusolverDnDsytrf(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, a.data, a.stride, pivots,
+                           at_least(work_, backend_, size + 1), size, info_.data()),
           "cusolverDnDsytrf");
   }
 
@@ -63,23 +67,27 @@ class CudaDenseOperations final : public DenseOperations {
     std::int64_t* wide = at_least(wide_pivots_, backend_, a.rows);
     backend_.for_each(a.rows, WidenIndices{wide, pivots});
     std::size_t device_bytes = 0, host_bytes = 0;
-    check(cusolverDnXsytrs_bufferSize(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F, a.data, a.stride, wide,
-                                      CUDA_R_64F, b.data, b.stride, &device_bytes, &host_bytes),
+    check(cusolverDnXsytrs_bufferSize(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F,
+                                      a.data, a.stride, wide, CUDA_R_64F, b.data, b.stride, &device_bytes,
+                                      &host_bytes),
           "cusolverDnXsytrs_bufferSize");
     if (host_work_.size() < host_bytes) {
-      cuda::check(cudaStreamSynchronize(stream_of(backend_)), "finish its work");  // which may still use the old one
+      cuda::check(cudaStreamSynchronize(stream_of(backend_)),
+                  "finish its work");  // which may still use the old one
       host_work_.resize(host_bytes);
     }
-    check(cusolverDnXsytrs(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F, a.data, a.stride, wide, CUDA_R_64F, b.data,
-                           b.stride, at_least(work_, backend_, device_bytes / sizeof(double) + 1), device_bytes, host_work_.data(), host_bytes,
-                           info_.data()),
+    check(cusolverDnXsytrs(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F, a.data,
+                           a.stride, wide, CUDA_R_64F, b.data, b.stride,
+                           at_least(work_, backend_, device_bytes / sizeof(double) + 1), device_bytes,
+                           host_work_.data(), host_bytes, info_.data()),
           "cusolverDnXsytrs");
   }
 
-  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b, const MatrixBlock& c) override {
+  void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
+                        const MatrixBlock& c) override {
     const double alpha = -1, beta = 1;
-    check(cublasDgemm(blas_.get(), transpose ? CUBLAS_OP_T : CUBLAS_OP_N, CUBLAS_OP_N, c.rows, c.columns, b.rows, &alpha, a.data, a.stride,
-                      b.data, b.stride, &beta, c.data, c.stride),
+    check(cublasDgemm(blas_.get(), transpose ? CUBLAS_OP_T : CUBLAS_OP_N, CUBLAS_OP_N, c.rows, c.columns,
+                      b.rows, &alpha, a.data, a.stride, b.data, b.stride, &beta, c.data, c.stride),
           "cublasDgemm");
   }
 
@@ -104,16 +112,16 @@ class CudaSparseProduct final : public SparseProduct {
     // The descriptors need arrays from the start. Each product then points them at its own.
     Vector values(backend, shape.entries), in(backend, shape.columns), out(backend, shape.rows);
     cusparseSpMatDescr_t matrix = nullptr;
-    check(cusparseCreateCsr(&matrix, shape.rows, shape.columns, shape.entries, const_cast<Index*>(shape.start),
-                            const_cast<Index*>(shape.column), values.data(), CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I,
-                            CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F),
+    check(cusparseCreateCsr(&matrix, shape.rows, shape.columns, shape.entries,
+                            const_cast<Index*>(shape.start), const_cast<Index*>(shape.column), values.data(),
+                            CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I, CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F),
           "cusparseCreateCsr");
     matrix_.reset(matrix);
     in_ = describe(in);
     out_ = describe(out);
     std::size_t bytes = 0;
-    check(cusparseSpMV_bufferSize(handle, CUSPARSE_OPERATION_NON_TRANSPOSE, &one, matrix, in_.get(), &zero, out_.get(), CUDA_R_64F,
-                                  repeatable, &bytes),
+    check(cusparseSpMV_bufferSize(handle, CUSPARSE_OPERATION_NON_TRANSPOSE, &one, matrix, in_.get(), &zero,
+                                  out_.get(), CUDA_R_64F, repeatable, &bytes),
           "cusparseSpMV_bufferSize");
     work_ = Vector(backend, bytes / sizeof(double) + 1);
   }
@@ -123,8 +131,8 @@ class CudaSparseProduct final : public SparseProduct {
     check(cusparseSpMatSetValues(matrix_.get(), const_cast<double*>(values)), "cusparseSpMatSetValues");
     check(cusparseDnVecSetValues(in_.get(), const_cast<double*>(in)), "cusparseDnVecSetValues");
     check(cusparseDnVecSetValues(out_.get(), out), "cusparseDnVecSetValues");
-    check(cusparseSpMV(handle_.get(), CUSPARSE_OPERATION_NON_TRANSPOSE, &one, matrix_.get(), in_.get(), &zero, out_.get(), CUDA_R_64F,
-                       repeatable, work_.data()),
+    check(cusparseSpMV(handle_.get(), CUSPARSE_OPERATION_NON_TRANSPOSE, &one, matrix_.get(), in_.get(), &zero,
+                       out_.get(), CUDA_R_64F, repeatable, work_.data()),
           "cusparseSpMV");
   }
 
@@ -136,7 +144,9 @@ class CudaSparseProduct final : public SparseProduct {
 
   static VectorDescriptor describe(Vector& vector) {
     cusparseDnVecDescr_t descriptor = nullptr;
-    check(cusparseCreateDnVec(&descriptor, static_cast<std::int64_t>(vector.size()), vector.data(), CUDA_R_64F), "cusparseCreateDnVec");
+    check(
+        cusparseCreateDnVec(&descriptor, static_cast<std::int64_t>(vector.size()), vector.data(), CUDA_R_64F),
+        "cusparseCreateDnVec");
     return VectorDescriptor(descriptor);
   }
 
@@ -149,7 +159,9 @@ class CudaSparseProduct final : public SparseProduct {
 
 }  // namespace
 
-std::unique_ptr<DenseOperations> make_dense_operations(Backend& backend) { return std::make_unique<CudaDenseOperations>(backend); }
+std::unique_ptr<DenseOperations> make_dense_operations(Backend& backend) {
+  return std::make_unique<CudaDenseOperations>(backend);
+}
 
 std::unique_ptr<SparseProduct> make_sparse_product(Backend& backend, const SparseProduct::Shape& shape) {
   return std::make_unique<CudaSparseProduct>(backend, shape);

@@ -11,7 +11,8 @@
 namespace thalweg::cuda {
 
 inline void check(cudaError_t status, const char* action) {
-  if (status != cudaSuccess) throw Error(std::string("CUDA cannot ") + action + ": " + cudaGetErrorString(status));
+  if (status != cudaSuccess)
+    throw Error(std::string("CUDA cannot ") + action + ": " + cudaGetErrorString(status));
 }
 
 /// Owns a handle of a CUDA library.

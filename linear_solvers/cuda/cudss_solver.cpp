@@ -14,7 +14,8 @@ namespace {
 
 void check(cudssStatus_t status, const char* action) {
   if (status == CUDSS_STATUS_ALLOC_FAILED) throw Error(std::string("cuDSS is out of memory to ") + action);
-  if (status != CUDSS_STATUS_SUCCESS) throw Error(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
+  if (status != CUDSS_STATUS_SUCCESS)
+    throw Error(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
 }
 
 using Config = Owned<cudssConfig_t, cudssConfigDestroy>;
@@ -52,8 +53,9 @@ class CudssSolver final : public CsrSolver {
     drop_data();
     check(cudssDataCreate(handle_.get(), &data_), "create its data");
     cudssMatrix_t matrix = nullptr;
-    check(cudssMatrixCreateCsr(&matrix, system.size, system.size, system.entries, system.start, nullptr, system.columns, system.values,
-                               CUDA_R_32I, CUDA_R_32I, CUDA_R_64F, CUDSS_MTYPE_SYMMETRIC, CUDSS_MVIEW_LOWER, CUDSS_BASE_ZERO),
+    check(cudssMatrixCreateCsr(&matrix, system.size, system.size, system.entries, system.start, nullptr,
+                               system.columns, system.values, CUDA_R_32I, CUDA_R_32I, CUDA_R_64F,
+                               CUDSS_MTYPE_SYMMETRIC, CUDSS_MVIEW_LOWER, CUDSS_BASE_ZERO),
           "describe the matrix");
     matrix_.reset(matrix);
     rhs_ = describe(system.rhs, system.size);
@@ -68,7 +70,8 @@ class CudssSolver final : public CsrSolver {
     factorized_ = get<int>(CUDSS_DATA_INFO) == 0;
     if (!factorized_) {
       const int cleared = 0;  // the indicator stays set until it is reset
-      check(cudssDataSet(handle_.get(), data_, CUDSS_DATA_INFO, &cleared, sizeof(cleared)), "reset its error");
+      check(cudssDataSet(handle_.get(), data_, CUDSS_DATA_INFO, &cleared, sizeof(cleared)),
+            "reset its error");
       return {};
     }
     const auto [positive, negative] = get<std::array<Index, 2>>(CUDSS_DATA_INERTIA);
@@ -80,19 +83,23 @@ class CudssSolver final : public CsrSolver {
  private:
   static Matrix describe(const double* vector, Index size) {
     cudssMatrix_t matrix = nullptr;
-    check(cudssMatrixCreateDn(&matrix, size, 1, size, vector, CUDA_R_64F, CUDSS_LAYOUT_COL_MAJOR), "describe a vector");
+    check(cudssMatrixCreateDn(&matrix, size, 1, size, vector, CUDA_R_64F, CUDSS_LAYOUT_COL_MAJOR),
+          "describe a vector");
     return Matrix(matrix);
   }
 
   void execute(int phase, const char* action) {
-    check(cudssExecute(handle_.get(), phase, config_.get(), data_, matrix_.get(), solution_.get(), rhs_.get()), action);
+    check(
+        cudssExecute(handle_.get(), phase, config_.get(), data_, matrix_.get(), solution_.get(), rhs_.get()),
+        action);
   }
 
   template <class T>
   T get(cudssDataParam_t parameter) {
     T value{};
     std::size_t written = 0;
-    check(cudssDataGet(handle_.get(), data_, parameter, &value, sizeof(value), &written), "report on the factors");
+    check(cudssDataGet(handle_.get(), data_, parameter, &value, sizeof(value), &written),
+          "report on the factors");
     if (written != sizeof(value)) throw Error("cuDSS reported on the factors in an unexpected type");
     return value;
   }

@@ -42,15 +42,17 @@ class Analysed {
   Inertia factorize(const double* off_diagonal, const double* diagonal) {
     constexpr std::size_t most_indices = std::size_t{1} << 30;
     for (std::size_t first = 0; first < plan_.values; first += most_indices) {
-      backend_.for_each(static_cast<Index>(std::min(most_indices, plan_.values - first)), Fill{values_.data() + first, 0});
+      backend_.for_each(static_cast<Index>(std::min(most_indices, plan_.values - first)),
+                        Fill{values_.data() + first, 0});
     }
     backend_.for_each(size_, Scatter{values_.data(), diagonal_.data(), diagonal, order_.data()});
-    backend_.for_each(size_of(plan_.sources), Scatter{values_.data(), destinations_.data(), off_diagonal, sources_.data()});
+    backend_.for_each(size_of(plan_.sources),
+                      Scatter{values_.data(), destinations_.data(), off_diagonal, sources_.data()});
     thin_.factorize(factor());
     fronts_.factorize(factor());
     const auto counts = backend_.reduce(size_, CountPivots{inverse_pivots_.data(), fates_.data()});
-    return {static_cast<Index>(counts.positive), static_cast<Index>(counts.negative), static_cast<Index>(counts.zero),
-            static_cast<Index>(counts.perturbed)};
+    return {static_cast<Index>(counts.positive), static_cast<Index>(counts.negative),
+            static_cast<Index>(counts.zero), static_cast<Index>(counts.perturbed)};
   }
 
   void solve(const double* rhs, double* solution) {
@@ -63,7 +65,9 @@ class Analysed {
   }
 
  private:
-  DeviceFactor factor() { return {values_.data(), {signs_.data(), inverse_pivots_.data(), fates_.data()}, x_.data()}; }
+  DeviceFactor factor() {
+    return {values_.data(), {signs_.data(), inverse_pivots_.data(), fates_.data()}, x_.data()};
+  }
 
   Backend& backend_;
   Index size_;
@@ -79,21 +83,25 @@ class Analysed {
 
 class DeviceLdl final : public Factorization {
  public:
-  DeviceLdl(Backend& backend, const FactorizationSettings& settings) : backend_(backend), settings_(settings) {}
+  DeviceLdl(Backend& backend, const FactorizationSettings& settings)
+      : backend_(backend), settings_(settings) {}
 
   std::string description() const override { return description_; }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
-    const EliminationTree tree = choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true});
+    const EliminationTree tree =
+        choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true});
     analysed_.reset();
     analysed_ = std::make_unique<Analysed>(backend_, plan_supernodes(off_diagonal, tree), kinds);
     size_ = size_of(kinds);
-    description_ = fmt::format("cusolver ({} order, {:.0f} entries in L, {} levels)", tree.ordering, tree.entries, analysed_->levels());
+    description_ = fmt::format("cusolver ({} order, {:.0f} entries in L, {} levels)", tree.ordering,
+                               tree.entries, analysed_->levels());
   }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     inertia_ = analysed_->factorize(off_diagonal, diagonal);
-    return inertia_.positive + inertia_.negative + inertia_.zero == size_;  // otherwise a pivot is NaN or infinite
+    return inertia_.positive + inertia_.negative + inertia_.zero ==
+           size_;  // otherwise a pivot is NaN or infinite
   }
 
   Inertia inertia() const override { return inertia_; }

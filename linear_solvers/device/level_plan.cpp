@@ -58,7 +58,9 @@ class SumCollector {
 };
 
 /// Beyond these sizes one front can fill a device, and repays the library's calls.
-bool is_wide(const SupernodalPlan::Supernode& node) { return node.width > 128 || 1.0 * node.width * node.below * node.below > 2e7; }
+bool is_wide(const SupernodalPlan::Supernode& node) {
+  return node.width > 128 || 1.0 * node.width * node.below * node.below > 2e7;
+}
 
 }  // namespace
 
@@ -70,7 +72,8 @@ ThinLevels level_thin_columns(const SupernodalPlan& plan) {
   Index levels = 0;
   for (Index j = 0; j < count; ++j) {
     levels = std::max(levels, level[j] + 1);
-    if (!thin.row(j).empty() && thin.row(j).front() < count) level[thin.row(j).front()] = std::max(level[thin.row(j).front()], level[j] + 1);
+    if (!thin.row(j).empty() && thin.row(j).front() < count)
+      level[thin.row(j).front()] = std::max(level[thin.row(j).front()], level[j] + 1);
   }
 
   SumCollector updates(plan.values, levels + 1), substitutions(plan.order.size(), levels + 1);
@@ -80,7 +83,8 @@ ThinLevels level_thin_columns(const SupernodalPlan& plan) {
       const Index column = thin.column[q];
       const Index needed_at = column < count ? level[column] : levels;
       substitutions.add(column, needed_at, count + q, j);
-      for (Index p = q; p < thin.start[j + 1]; ++p) updates.add(*target++, needed_at, count + p, count + q, j);
+      for (Index p = q; p < thin.start[j + 1]; ++p)
+        updates.add(*target++, needed_at, count + p, count + q, j);
     }
   }
   return {group_by_key(level, levels), std::move(updates).finish(), std::move(substitutions).finish()};
@@ -107,12 +111,13 @@ FrontLevels level_fronts(const SupernodalPlan& plan, bool dense_library) {
     }
     result.levels.back().end = f + 1;
     if (wide(order[f])) {
-      result.largest_wide_panel = std::max(result.largest_wide_panel, static_cast<std::size_t>(node.width) * node.below);
+      result.largest_wide_panel =
+          std::max(result.largest_wide_panel, static_cast<std::size_t>(node.width) * node.below);
     } else {
       result.levels.back().wide = f + 1;
     }
-    result.fronts.push_back({node.panel, static_cast<std::int64_t>(used), node.first_column, node.width, node.below,
-                             size_of(result.front_of_row), node.rows});
+    result.fronts.push_back({node.panel, static_cast<std::int64_t>(used), node.first_column, node.width,
+                             node.below, size_of(result.front_of_row), node.rows});
     result.front_of_row.resize(checked_index(result.front_of_row.size() + node.height(), "front rows"), f);
     used += static_cast<std::size_t>(node.below) * node.below;
     std::size_t& size = buffer_size[depth[order[f]] % 2];

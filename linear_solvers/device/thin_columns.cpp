@@ -27,29 +27,34 @@ template <class Terms>
 void DeviceThinColumns::subtract(Sums& sums, const Terms& terms, Index level, double* from) {
   const Index first = sums.cuts[level];
   sums.rows.fold(terms, totals_.data(), level);
-  backend_.for_each(sums.cuts[level + 1] - first, SubtractAt{from, sums.targets.data() + first, totals_.data() + first});
+  backend_.for_each(sums.cuts[level + 1] - first,
+                    SubtractAt{from, sums.targets.data() + first, totals_.data() + first});
 }
 
 void DeviceThinColumns::factorize(const DeviceFactor& factor) {
-  const WeightedProducts terms{factor.values, updates_.first.data(), updates_.second.data(), factor.values, updates_.third.data()};
+  const WeightedProducts terms{factor.values, updates_.first.data(), updates_.second.data(), factor.values,
+                               updates_.third.data()};
   for (Index level = 0; level < levels(); ++level) {
-    backend_.for_each(size_of(plan_.columns.row(level)),
-                      FinishThinColumns{factor.values, factor.values + count_, columns_.data() + plan_.columns.start[level], start_.data(),
-                                        factor.pivots});
+    backend_.for_each(
+        size_of(plan_.columns.row(level)),
+        FinishThinColumns{factor.values, factor.values + count_, columns_.data() + plan_.columns.start[level],
+                          start_.data(), factor.pivots});
     subtract(updates_, terms, level + 1, factor.values);
   }
 }
 
 void DeviceThinColumns::forward(const DeviceFactor& factor) {
-  const ReorderedTerms terms{factor.values, substitutions_.first.data(), substitutions_.second.data(), factor.x};
+  const ReorderedTerms terms{factor.values, substitutions_.first.data(), substitutions_.second.data(),
+                             factor.x};
   for (Index level = 1; level <= levels(); ++level) subtract(substitutions_, terms, level, factor.x);
 }
 
 void DeviceThinColumns::backward(const DeviceFactor& factor) {
   for (Index level = levels() - 1; level >= 0; --level) {
-    backend_.for_each(size_of(plan_.columns.row(level)),
-                      SolveThinColumns{factor.x, factor.values + count_, columns_.data() + plan_.columns.start[level], start_.data(),
-                                       rows_.data(), factor.pivots.inverse});
+    backend_.for_each(
+        size_of(plan_.columns.row(level)),
+        SolveThinColumns{factor.x, factor.values + count_, columns_.data() + plan_.columns.start[level],
+                         start_.data(), rows_.data(), factor.pivots.inverse});
   }
 }
 

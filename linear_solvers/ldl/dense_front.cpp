@@ -44,7 +44,8 @@ void factorize_narrow(DenseBlock panel, Index height, Index width, Index first_c
 std::size_t DenseFront::scratch_size(Index width) { return static_cast<std::size_t>(width) * widest_strip; }
 
 // Halving the panel puts nearly all the arithmetic into matrix products.
-void DenseFront::factorize(DenseBlock panel, Index height, Index width, Index first_column, Pivots& pivots) const {
+void DenseFront::factorize(DenseBlock panel, Index height, Index width, Index first_column,
+                           Pivots& pivots) const {
   if (width <= narrow_width) {
     run_with(set_, [&] { factorize_narrow(panel, height, width, first_column, pivots); });
     return;

@@ -33,7 +33,8 @@ class DenseFront {
   void form_update(DenseBlock panel, Index width, Index below, DenseBlock update) const;
 
  private:
-  void subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target, bool overwrite) const;
+  void subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target,
+                        bool overwrite) const;
 
   InstructionSet set_;
   int threads_;

@@ -9,7 +9,8 @@ namespace {
 
 /// Column k adopts the root of every subtree that row k touches (Liu, 1990). Shortcuts to the roots keep
 /// the climbs short.
-std::vector<Index> parents(const Sparsity& graph, const std::vector<Index>& order, const std::vector<Index>& position) {
+std::vector<Index> parents(const Sparsity& graph, const std::vector<Index>& order,
+                           const std::vector<Index>& position) {
   std::vector<Index> parent(order.size(), no_parent);
   std::vector<Index> shortcut(order.size(), no_parent);
   for (Index k = 0; k < size_of(order); ++k) {
@@ -27,7 +28,8 @@ std::vector<Index> parents(const Sparsity& graph, const std::vector<Index>& orde
 /// Row i of L is a subtree. Give its leaves +1, and −1 to the common ancestor of each two consecutive leaves
 /// and to the parent of i: a node's subtree then sums to 1 exactly if the node is in that row (Gilbert, Ng
 /// and Peyton, 1994). This takes time in the size of the matrix, not of L.
-std::vector<Index> count_below(const Sparsity& graph, const EliminationTree& tree, const std::vector<Index>& position) {
+std::vector<Index> count_below(const Sparsity& graph, const EliminationTree& tree,
+                               const std::vector<Index>& position) {
   const Index n = size_of(tree.order);
   std::vector<Index> first_descendant(n);
   std::iota(first_descendant.begin(), first_descendant.end(), 0);
@@ -86,7 +88,8 @@ std::vector<Index> postorder_numbers(const std::vector<Index>& parent) {
   return number;
 }
 
-EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order, std::string_view ordering) {
+EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order,
+                                 std::string_view ordering) {
   const Index n = size_of(order);
   std::vector<Index> position = inverse_permutation(order);
   const std::vector<Index> parent = parents(graph, order, position);

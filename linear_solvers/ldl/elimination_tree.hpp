@@ -23,7 +23,8 @@ struct EliminationTree {
 };
 
 /// `graph` has both triangles of the matrix.
-EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order, std::string_view ordering);
+EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order,
+                                 std::string_view ordering);
 
 /// Each node's number in a postorder of a forest whose parents have larger numbers than their children.
 std::vector<Index> postorder_numbers(const std::vector<Index>& parent);

@@ -47,8 +47,9 @@ std::vector<int> assign_threads(const SupernodalPlan& plan, int threads) {
 
 /// Even and odd levels of the tree use separate stacks. A front can then be written while its children's
 /// updates are read, and nothing is ever moved.
-void place_updates(const SupernodalPlan& plan, const std::vector<Index>& sequence, const std::vector<int>& thread_of,
-                   const std::vector<bool>& odd_level, FrontSchedule& schedule) {
+void place_updates(const SupernodalPlan& plan, const std::vector<Index>& sequence,
+                   const std::vector<int>& thread_of, const std::vector<bool>& odd_level,
+                   FrontSchedule& schedule) {
   std::array<std::size_t, 2> used{}, peak{};
   for (const Index s : sequence) {
     const std::size_t own = odd_level[s] ? 1 : 0;
@@ -57,10 +58,12 @@ void place_updates(const SupernodalPlan& plan, const std::vector<Index>& sequenc
     used[own] += below * below;
     peak[own] = std::max(peak[own], used[own]);
     for (const Index child : plan.children.row(s)) {
-      if (thread_of[child] == thread_of[s]) used[1 - own] = std::min(used[1 - own], schedule.update_offset[child]);
+      if (thread_of[child] == thread_of[s])
+        used[1 - own] = std::min(used[1 - own], schedule.update_offset[child]);
     }
   }
-  for (const Index s : sequence) schedule.update_offset[s] += schedule.update_values + (odd_level[s] ? peak[0] : 0);
+  for (const Index s : sequence)
+    schedule.update_offset[s] += schedule.update_values + (odd_level[s] ? peak[0] : 0);
   schedule.update_values += peak[0] + peak[1];
 }
 
@@ -71,7 +74,8 @@ FrontSchedule schedule_fronts(const SupernodalPlan& plan, int threads) {
   const std::vector<int> thread_of = assign_threads(plan, threads);
   FrontSchedule schedule;
   schedule.subtrees.resize(threads);
-  for (Index s = 0; s < count; ++s) (thread_of[s] == in_top ? schedule.top : schedule.subtrees[thread_of[s]]).push_back(s);
+  for (Index s = 0; s < count; ++s)
+    (thread_of[s] == in_top ? schedule.top : schedule.subtrees[thread_of[s]]).push_back(s);
   std::erase_if(schedule.subtrees, [](const auto& sequence) { return sequence.empty(); });
 
   std::vector<bool> odd_level(count, false);
@@ -79,7 +83,8 @@ FrontSchedule schedule_fronts(const SupernodalPlan& plan, int threads) {
     if (plan.supernodes[s].parent != no_parent) odd_level[s] = !odd_level[plan.supernodes[s].parent];
   }
   schedule.update_offset.resize(count);
-  for (const auto& sequence : schedule.subtrees) place_updates(plan, sequence, thread_of, odd_level, schedule);
+  for (const auto& sequence : schedule.subtrees)
+    place_updates(plan, sequence, thread_of, odd_level, schedule);
   place_updates(plan, schedule.top, thread_of, odd_level, schedule);
   return schedule;
 }

@@ -16,7 +16,8 @@ namespace {
 /// Subtracts a thin column's outer product from the columns after it, and scales it into a column of L.
 /// A `Count` that is a compile-time constant unrolls the loops.
 template <class Count>
-const Position* eliminate_thin(double* values, double* entries, Count count, double inverse_pivot, const Position* target) {
+const Position* eliminate_thin(double* values, double* entries, Count count, double inverse_pivot,
+                               const Position* target) {
   for (Index q = 0; q < count; ++q) {
     double multiplier = entries[q] * inverse_pivot;
     for (Index p = q; p < count; ++p) {
@@ -33,11 +34,13 @@ constexpr std::integral_constant<Index, count> fixed{};
 
 class Ldl final : public Factorization {
  public:
-  Ldl(const FactorizationSettings& settings, InstructionSet set) : threads_(settings.threads), expected_factorizations_(settings.expected_factorizations), set_(set) {}
+  Ldl(const FactorizationSettings& settings, InstructionSet set)
+      : threads_(settings.threads), expected_factorizations_(settings.expected_factorizations), set_(set) {}
 
   std::string description() const override {
     if (ordering_.empty()) return "ldl";
-    return fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", ordering_, entries_, operations_);
+    return fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", ordering_, entries_,
+                       operations_);
   }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
@@ -52,7 +55,8 @@ class Ldl final : public Factorization {
     for (const Index row : plan_.order) kinds_.push_back(kinds[row]);
     scratch_per_thread_ = 0;
     for (const auto& node : plan_.supernodes) {
-      scratch_per_thread_ = std::max({scratch_per_thread_, DenseFront::scratch_size(node.width), std::size_t{1} * node.height()});
+      scratch_per_thread_ = std::max(
+          {scratch_per_thread_, DenseFront::scratch_size(node.width), std::size_t{1} * node.height()});
     }
     values_ = std::make_unique_for_overwrite<double[]>(plan_.values);
     updates_ = std::make_unique_for_overwrite<double[]>(schedule_.update_values);
@@ -92,7 +96,8 @@ class Ldl final : public Factorization {
     double* values = values_.get();
     std::fill(values + plan_.thin.rows(), values + plan_.values, 0);
     for (std::size_t j = 0; j < plan_.order.size(); ++j) values[plan_.diagonal[j]] = diagonal[plan_.order[j]];
-    for (std::size_t k = 0; k < plan_.sources.size(); ++k) values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
+    for (std::size_t k = 0; k < plan_.sources.size(); ++k)
+      values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
   }
 
   void eliminate_thin_columns(Pivots& pivots) {
@@ -104,7 +109,9 @@ class Ldl final : public Factorization {
       double* entries = values + columns + start[j];
       const Index count = start[j + 1] - start[j];
       pivots.take(j, values[j], entries, count);
-      const auto eliminate = [&](auto length) { target = eliminate_thin(values, entries, length, pivots.inverse[j], target); };
+      const auto eliminate = [&](auto length) {
+        target = eliminate_thin(values, entries, length, pivots.inverse[j], target);
+      };
       switch (count) {
         case 1: eliminate(fixed<1>); break;
         case 2: eliminate(fixed<2>); break;
@@ -130,7 +137,9 @@ class Ldl final : public Factorization {
     }
   }
 
-  DenseBlock update_of(Index s) const { return {updates_.get() + schedule_.update_offset[s], plan_.supernodes[s].below}; }
+  DenseBlock update_of(Index s) const {
+    return {updates_.get() + schedule_.update_offset[s], plan_.supernodes[s].below};
+  }
 
   /// The front is the panel, and to its right the update matrix for the parent.
   void eliminate_front(Index s, const DenseFront& dense, Pivots& pivots) const {
@@ -139,7 +148,8 @@ class Ldl final : public Factorization {
     for (const Index child : plan_.children.row(s)) add_update(child, 0, node.width, panel);
     dense.factorize(panel, node.height(), node.width, node.first_column, pivots);
     dense.form_update(panel, node.width, node.below, update_of(s));
-    for (const Index child : plan_.children.row(s)) add_update(child, node.width, node.height(), update_of(s));
+    for (const Index child : plan_.children.row(s))
+      add_update(child, node.width, node.height(), update_of(s));
   }
 
   /// Adds the columns of a child's update that fall in the front's columns from `first` up to `end`.
@@ -152,7 +162,8 @@ class Ldl final : public Factorization {
       // The last rows are often consecutive in the parent too, and need no index.
       Index tail = count - 1;
       while (tail > 0 && place[tail - 1] + 1 == place[tail]) --tail;
-      for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place); j < count && place[j] < end; ++j) {
+      for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place);
+           j < count && place[j] < end; ++j) {
         const double* from = update.column(j);
         double* to = target.column(place[j] - first);
         Index i = j;
@@ -179,6 +190,8 @@ class Ldl final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_ldl(const FactorizationSettings& settings, InstructionSet set) { return std::make_unique<Ldl>(settings, set); }
+std::unique_ptr<Factorization> make_ldl(const FactorizationSettings& settings, InstructionSet set) {
+  return std::make_unique<Ldl>(settings, set);
+}
 
 }  // namespace thalweg

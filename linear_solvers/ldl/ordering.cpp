@@ -10,19 +10,21 @@
 #include <numeric>
 
 #include "core/errors.hpp"
-#include "core/tune.hpp"
 
 namespace thalweg {
 namespace {
 
 /// A row longer than this goes last. It is AMD's own rule.
-double dense_row_length(const Sparsity& graph) { return std::max(16.0, AMD_DEFAULT_DENSE * std::sqrt(graph.rows())); }
+double dense_row_length(const Sparsity& graph) {
+  return std::max(16.0, AMD_DEFAULT_DENSE * std::sqrt(graph.rows()));
+}
 
 std::vector<Index> minimum_degree(const Sparsity& graph) {
   std::vector<Index> order(graph.rows());
   std::iota(order.begin(), order.end(), 0);
   if (graph.entries() == 0) return order;
-  const int status = amd_order(graph.rows(), graph.start.data(), graph.column.data(), order.data(), nullptr, nullptr);
+  const int status =
+      amd_order(graph.rows(), graph.start.data(), graph.column.data(), order.data(), nullptr, nullptr);
   if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
   if (status == AMD_INVALID) throw Error("AMD refused the matrix as invalid");
   return order;
@@ -52,8 +54,8 @@ std::vector<Index> nested_dissection(const Sparsity& graph) {
     // METIS seeds and draws from one random generator for the whole process.
     static std::mutex random_state;
     const std::scoped_lock lock(random_state);
-    const int status =
-        METIS_NodeND(&vertices, start.data(), adjacent.data(), nullptr, nullptr, permutation.data(), inverse.data());
+    const int status = METIS_NodeND(&vertices, start.data(), adjacent.data(), nullptr, nullptr,
+                                    permutation.data(), inverse.data());
     if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();
     if (status != METIS_OK) throw Error("METIS failed to order the matrix");
   }
@@ -127,14 +129,16 @@ double predicted_time(const EliminationTree& tree, OrderingGoal goal) {
   return 0.06 * tree.operations + 8 * tree.entries + (goal.shallow ? per_round * rounds(tree) : 0);
 }
 
-EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds, const std::vector<Index>& order,
-                         std::string_view ordering, OrderingGoal goal) {
-  if (TUNE(postpone, 1) == 0 || std::ranges::find(kinds, PivotKind::equality) == kinds.end()) return elimination_tree(graph, order, ordering);
+EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds,
+                         const std::vector<Index>& order, std::string_view ordering, OrderingGoal goal) {
+  if (std::ranges::find(kinds, PivotKind::equality) == kinds.end())
+    return elimination_tree(graph, order, ordering);
   EliminationTree stable = elimination_tree(graph, postpone_equalities(graph, kinds, order), ordering);
   if (!goal.shallow && stable.entries <= 2.0 * graph.entries()) return stable;
   // Replaced pivots cost only refinement steps, which heavy fill would outweigh.
   EliminationTree sparse = elimination_tree(graph, order, ordering);
-  return predicted_time(stable, goal) <= TUNE(postpone_cost, 2) * predicted_time(sparse, goal) ? std::move(stable) : std::move(sparse);
+  return predicted_time(stable, goal) <= 2 * predicted_time(sparse, goal) ? std::move(stable)
+                                                                          : std::move(sparse);
 }
 
 }  // namespace
@@ -147,7 +151,7 @@ EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind
   EliminationTree by_degree = tree_for(graph, kinds, minimum_degree(graph), "AMD", goal);
   const double time = predicted_time(by_degree, goal);
   // Dissection typically saves a third of the arithmetic, and nearly all the levels of a chain.
-  const double possible_saving = (goal.shallow ? 0.9 : TUNE(metis_gain, 0.33)) * goal.factorizations * time;
+  const double possible_saving = (goal.shallow ? 0.9 : 0.33) * goal.factorizations * time;
   const double dissection_time = 4000.0 * graph.rows() + 400.0 * graph.entries();
   if (possible_saving <= dissection_time) return by_degree;
   EliminationTree by_dissection = tree_for(graph, kinds, nested_dissection(graph), "METIS", goal);

@@ -14,7 +14,8 @@ struct Pivots {
   /// Chooses the pivot of `column`, given its diagonal entry and the entries under it.
   double take(Index column, double diagonal, const double* below, Index count) {
     if (std::abs(diagonal) < safe_pivot) [[unlikely]] {
-      const ChosenPivot pivot = choose_small_pivot(diagonal, largest_magnitude(below, count), expected_sign(kinds[column]));
+      const ChosenPivot pivot =
+          choose_small_pivot(diagonal, largest_magnitude(below, count), expected_sign(kinds[column]));
       diagonal = pivot.value;
       if (pivot.fate != PivotFate::kept) ++perturbed;
       if (pivot.fate == PivotFate::null) ++(diagonal > 0 ? null_positive : null_negative);

@@ -34,7 +34,9 @@ template <Index count>
 void backward_columns(const double* panel, Index height, Index first, double* t) {
   // Separate scalars, since OpenMP keeps an array reduction in memory. Unused ones are optimised away.
   static_assert(count <= 4);
-  const auto column = [&](Index k) { return panel + static_cast<std::ptrdiff_t>(first + std::min(k, count - 1)) * height; };
+  const auto column = [&](Index k) {
+    return panel + static_cast<std::ptrdiff_t>(first + std::min(k, count - 1)) * height;
+  };
   const double *c0 = column(0), *c1 = column(1), *c2 = column(2), *c3 = column(3);
   double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
 #pragma omp simd reduction(+ : s0, s1, s2, s3)
@@ -64,9 +66,10 @@ void forward_supernode(const Supernode& node, const double* panel, const Index* 
   for (Index k = 0; k < node.below; ++k) x[rows[k]] += t[node.width + k];
 }
 
-void backward_supernode(const Supernode& node, const double* panel, const Index* rows, const double* inverse_pivots,
-                        double* x, double* t) {
-  for (Index k = 0; k < node.width; ++k) t[k] = x[node.first_column + k] * inverse_pivots[node.first_column + k];
+void backward_supernode(const Supernode& node, const double* panel, const Index* rows,
+                        const double* inverse_pivots, double* x, double* t) {
+  for (Index k = 0; k < node.width; ++k)
+    t[k] = x[node.first_column + k] * inverse_pivots[node.first_column + k];
   for (Index k = 0; k < node.below; ++k) t[node.width + k] = x[rows[k]];
   Index j = node.width / bundle * bundle;
   if (node.width - j == 3) backward_columns<3>(panel, node.height(), j, t);
@@ -101,8 +104,8 @@ void backward_thin(const Sparsity& thin, const double* entries, const double* in
 
 }  // namespace
 
-void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values, const double* inverse_pivots,
-                double* x, double* scratch) {
+void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values,
+                const double* inverse_pivots, double* x, double* scratch) {
   run_with(set, [&] {
     const double* thin_entries = values + plan.thin.rows();
     forward_thin(plan.thin, thin_entries, x);
@@ -110,7 +113,8 @@ void substitute(InstructionSet set, const SupernodalPlan& plan, const double* va
       forward_supernode(node, values + node.panel, plan.rows.data() + node.rows, x, scratch);
     }
     for (auto node = plan.supernodes.rbegin(); node != plan.supernodes.rend(); ++node) {
-      backward_supernode(*node, values + node->panel, plan.rows.data() + node->rows, inverse_pivots, x, scratch);
+      backward_supernode(*node, values + node->panel, plan.rows.data() + node->rows, inverse_pivots, x,
+                         scratch);
     }
     backward_thin(plan.thin, thin_entries, inverse_pivots, x);
   });

@@ -6,7 +6,7 @@
 namespace thalweg {
 
 /// Overwrites x, in the plan's column order, with (L D Lᵀ)⁻¹ x. `scratch` is as long as the tallest panel.
-void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values, const double* inverse_pivots,
-                double* x, double* scratch);
+void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values,
+                const double* inverse_pivots, double* x, double* scratch);
 
 }  // namespace thalweg

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "core/tune.hpp"
 
 namespace thalweg {
 namespace {
@@ -21,12 +20,11 @@ struct Run {
 
 /// A leaf has no neighbour to share a supernode with, so it stays thin up to a greater length.
 std::vector<bool> find_thin_columns(const EliminationTree& tree) {
-  const Index longest_thin = TUNE(thin, longest_thin_column);
-  const Index longest_thin_leaf = TUNE(thin_leaf, 24);
+  constexpr Index longest_thin_leaf = 24;
   std::vector<bool> thin(tree.order.size(), true);
   for (Index j = 0; j < size_of(thin); ++j) {
     const bool leaf = j == 0 || tree.parent[j - 1] != j;
-    if (tree.below[j] > (leaf ? longest_thin_leaf : longest_thin)) thin[j] = false;
+    if (tree.below[j] > (leaf ? longest_thin_leaf : longest_thin_column)) thin[j] = false;
     if (!thin[j] && tree.parent[j] != no_parent) thin[tree.parent[j]] = false;
   }
   return thin;
@@ -39,7 +37,8 @@ std::vector<Run> find_runs(const EliminationTree& tree, std::vector<Index>& run_
   run_of.assign(thin.size(), none);
   for (Index j = 0; j < size_of(thin); ++j) {
     if (thin[j]) continue;
-    const bool continues = j > 0 && !thin[j - 1] && tree.parent[j - 1] == j && tree.below[j - 1] == tree.below[j] + 1;
+    const bool continues =
+        j > 0 && !thin[j - 1] && tree.parent[j - 1] == j && tree.below[j - 1] == tree.below[j] + 1;
     if (!continues) runs.push_back({0, 0});
     runs.back() = {runs.back().width + 1, tree.below[j], tree.parent[j]};
     run_of[j] = size_of(runs) - 1;
@@ -62,8 +61,10 @@ Sparsity children_of(const std::vector<Node>& nodes) {
 void amalgamate(std::vector<Run>& runs) {
   Sparsity children = children_of(runs);
   for (Index r = 0; r < size_of(runs); ++r) {
-    const std::span own(children.column.data() + children.start[r], children.column.data() + children.start[r + 1]);
-    std::ranges::sort(own, [&](Index a, Index b) { return std::pair(runs[a].below, a) > std::pair(runs[b].below, b); });
+    const std::span own(children.column.data() + children.start[r],
+                        children.column.data() + children.start[r + 1]);
+    std::ranges::sort(
+        own, [&](Index a, Index b) { return std::pair(runs[a].below, a) > std::pair(runs[b].below, b); });
     Run& parent = runs[r];
     for (const Index c : own) {
       Run& child = runs[c];
@@ -77,7 +78,8 @@ void amalgamate(std::vector<Run>& runs) {
 
 class Planner {
  public:
-  Planner(const Sparsity& graph, const EliminationTree& tree) : graph_(graph), tree_(tree), n_(graph.rows()) {}
+  Planner(const Sparsity& graph, const EliminationTree& tree)
+      : graph_(graph), tree_(tree), n_(graph.rows()) {}
 
   SupernodalPlan run() && {
     number_columns(form_supernodes());
@@ -130,7 +132,8 @@ class Planner {
       const bool thin = supernode_of[j] == none;
       const Index column = thin ? plan_.thin.rows() : next_column[supernode_of[j]]++;
       if (thin) {
-        plan_.thin.start.push_back(checked_index(std::size_t{1} * plan_.thin.start.back() + tree_.below[j], "factor entries"));
+        plan_.thin.start.push_back(
+            checked_index(std::size_t{1} * plan_.thin.start.back() + tree_.below[j], "factor entries"));
       }
       plan_.order[column] = tree_.order[j];
       column_of_[tree_.order[j]] = column;
@@ -138,7 +141,9 @@ class Planner {
     }
     parent_node_.resize(thin_count_ + plan_.supernodes.size());
     for (Index j = 0; j < n_; ++j) {
-      const auto node = [&](Index k) { return k == no_parent ? no_parent : node_of_[column_of_[tree_.order[k]]]; };
+      const auto node = [&](Index k) {
+        return k == no_parent ? no_parent : node_of_[column_of_[tree_.order[k]]];
+      };
       parent_node_[node(j)] = node(tree_.parent[j]);  // a supernode's last column has the last word
     }
   }
@@ -192,14 +197,17 @@ class Planner {
           plan_.destinations.push_back(static_cast<Position>(thin_count_) + latest);
         } else {
           const Supernode& node = supernode_with(j);
-          const Index row = node_of_[i] == node_of_[j] ? i - node.first_column : node.width + latest - node.rows;
+          const Index row =
+              node_of_[i] == node_of_[j] ? i - node.first_column : node.width + latest - node.rows;
           plan_.destinations.push_back(in_panel(node, row, j - node.first_column));
         }
       }
     }
   }
 
-  const Supernode& supernode_with(Index column) const { return plan_.supernodes[node_of_[column] - thin_count_]; }
+  const Supernode& supernode_with(Index column) const {
+    return plan_.supernodes[node_of_[column] - thin_count_];
+  }
 
   /// Calls found(place) with the place in the node's panel of each of these ascending rows.
   template <class Found>
@@ -227,7 +235,8 @@ class Planner {
 
   void list_thin_targets() {
     std::size_t count = 0;
-    for (Index j = 0; j < thin_count_; ++j) count += plan_.thin.row(j).size() * (plan_.thin.row(j).size() + 1) / 2;
+    for (Index j = 0; j < thin_count_; ++j)
+      count += plan_.thin.row(j).size() * (plan_.thin.row(j).size() + 1) / 2;
     plan_.thin_targets.resize(count);
     Position* out = plan_.thin_targets.data();
     for (Index j = 0; j < thin_count_; ++j) {
@@ -266,7 +275,7 @@ double front_time(double width, double below) {
   const double arithmetic = width * (width * width / 3 + width * below + below * below);
   const double entries = width * (width / 2 + below);
   const double handed_up = below * below / 2;
-  return TUNE(ft0, 300) + 0.05 * arithmetic + TUNE(ft1, 3) * entries + TUNE(ft2, 1.2) * handed_up + 8 * below;
+  return 300 + 0.05 * arithmetic + 3 * entries + 1.2 * handed_up + 8 * below;
 }
 
 SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree) {

@@ -29,7 +29,8 @@ class InstanceMaker {
 
   PatternModel::Instance make_element(Index element) {
     const FunctionType& type = set_.types[type_of(element)];
-    const std::span variables(set_.variables.data() + set_.instances[element].variables, type.variables.size());
+    const std::span variables(set_.variables.data() + set_.instances[element].variables,
+                              type.variables.size());
     for (Index k = 0; k < size_of(variables); ++k) {
       if (variables[k] == NameTable::absent) unassigned(element, "variable", type.variables.name(k));
     }
@@ -63,8 +64,10 @@ class InstanceMaker {
       fail(line, "{} type {} has no definition after the data part: is the file cut short?", kind(),
            set_.type_names.name(type));
     }
-    if (groups_ && pattern->variables != 1) fail(line, "group type {} needs exactly one variable", pattern->name);
-    pattern_of_[type] = groups_ ? model_.add_outer_pattern(std::move(*pattern)) : model_.add_pattern(std::move(*pattern));
+    if (groups_ && pattern->variables != 1)
+      fail(line, "group type {} needs exactly one variable", pattern->name);
+    pattern_of_[type] =
+        groups_ ? model_.add_outer_pattern(std::move(*pattern)) : model_.add_pattern(std::move(*pattern));
     return pattern_of_[type];
   }
 
@@ -83,7 +86,8 @@ void expand_combinations(Data& data) {
       const Data::Entry entry = data.linear[k];
       if (entry.row == source) data.linear.push_back({group, entry.column, factor * entry.value});
     }
-    if (data.linear.size() > limits::terms) fail(data.groups.instances[group].line, "more than {} terms", limits::terms);
+    if (data.linear.size() > limits::terms)
+      fail(data.groups.instances[group].line, "more than {} terms", limits::terms);
   }
 }
 
@@ -91,7 +95,8 @@ PatternModel::Sum add_function(PatternModel& model, const Data& data, Index grou
   const char kind = data.group_kinds[group];
   if (kind == 'N') return PatternModel::objective;
   const double range = std::abs(data.ranges[group]);
-  return model.add_constraint(kind == 'L' ? -range : 0, kind == 'G' ? range : 0, std::string(data.group_names.name(group)));
+  return model.add_constraint(kind == 'L' ? -range : 0, kind == 'G' ? range : 0,
+                              std::string(data.group_names.name(group)));
 }
 
 }  // namespace
@@ -100,7 +105,8 @@ PatternModel assemble(Data data, Definitions definitions) {
   expand_combinations(data);
   PatternModel model{std::string(data.name)};
   if (data.integer_variables > 0) {
-    model.add_note(fmt::format("{} integer variables are treated as continuous, as in CUTEst", data.integer_variables));
+    model.add_note(
+        fmt::format("{} integer variables are treated as continuous, as in CUTEst", data.integer_variables));
   }
   for (Index j = 0; j < data.variable_names.size(); ++j) {
     model.add_variable(data.start[j], data.lower[j], data.upper[j], std::string(data.variable_names.name(j)));

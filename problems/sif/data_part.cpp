@@ -31,14 +31,16 @@ void check_overrides(std::span<const Card> cards, const ParameterValues& overrid
   }
   for (const auto& [name, value] : overrides) {
     if (names.empty()) fail(0, "cannot set '{}': the file has no $-PARAMETER lines", name);
-    if (!names.contains(name)) fail(line, "cannot set '{}': the file's parameters are {}", name, fmt::join(names, ", "));
+    if (!names.contains(name))
+      fail(line, "cannot set '{}': the file's parameters are {}", name, fmt::join(names, ", "));
   }
 }
 
 /// Runs the parameter cards and the loops, and hands every other card to the current section.
 class Interpreter {
  public:
-  explicit Interpreter(const ParameterValues& overrides) : overrides_(overrides), sections_(data_, parameters_) {}
+  explicit Interpreter(const ParameterValues& overrides)
+      : overrides_(overrides), sections_(data_, parameters_) {}
 
   Data run(std::span<const Card> cards) && {
     data_.name = cards.front().text.size() > 4 ? trim_name(cards.front().text.substr(4)) : "";
@@ -78,7 +80,8 @@ class Interpreter {
   void read(const Card& card) {
     const std::string_view code = card.field(1);
     if (code == "DO") {
-      if (open_.size() == limits::loop_depth) fail(card.line, "loops nested more than {} deep", limits::loop_depth);
+      if (open_.size() == limits::loop_depth)
+        fail(card.line, "loops nested more than {} deep", limits::loop_depth);
       open_.emplace_back().statement = parameters_.parse(card, false);
     } else if (code == "DI") {
       set_increment(card);
@@ -89,7 +92,8 @@ class Interpreter {
     } else {
       Step step;
       step.assignment = Parameters::is_assignment(code);
-      step.statement = parameters_.parse(card, step.assignment ? code[0] == 'A' : Sections::has_array_names(code));
+      step.statement =
+          parameters_.parse(card, step.assignment ? code[0] == 'A' : Sections::has_array_names(code));
       if (step.assignment && !overrides_.empty()) apply_override(step.statement);
       add(std::move(step));
     }
@@ -109,8 +113,8 @@ class Interpreter {
     const double value = parse_fortran_number(entry->second);
     const bool integer = statement.code == "IE";
     if (std::isnan(value) || (integer && value != std::trunc(value))) {
-      fail(statement.card.line, "parameter {} takes {}, not '{}'", name, integer ? "a whole number" : "a number",
-           entry->second);
+      fail(statement.card.line, "parameter {} takes {}, not '{}'", name,
+           integer ? "a whole number" : "a number", entry->second);
     }
     statement.numbers[0] = value;
   }
@@ -146,7 +150,8 @@ class Interpreter {
     const std::int64_t increment = loop.increment ? parameters_.integer(*loop.increment, 3) : 1;
     if (increment == 0) fail(line, "the loop's increment is zero");
     const std::int64_t passes = std::max<std::int64_t>(0, (last - first + increment) / increment);
-    if (passes > limits::loop_passes) fail(line, "a loop of {} passes: the limit is {}", passes, limits::loop_passes);
+    if (passes > limits::loop_passes)
+      fail(line, "a loop of {} passes: the limit is {}", passes, limits::loop_passes);
     for (std::int64_t pass = 0; pass < passes; ++pass) {
       const std::int64_t before = executed_;
       parameters_.set_integer(loop.statement, first + pass * increment);
@@ -154,7 +159,8 @@ class Interpreter {
       executed_ += 1 + std::ssize(loop.body);
       // Early passes predict the rest, so a runaway nest is refused at once and not after minutes.
       const std::int64_t expected = pass < 2 ? (passes - pass - 1) * (executed_ - before) / 4 : 0;
-      if (executed_ + expected > limits::cards) fail(line, "the loops repeat more than {} cards", limits::cards);
+      if (executed_ + expected > limits::cards)
+        fail(line, "the loops repeat more than {} cards", limits::cards);
     }
   }
 

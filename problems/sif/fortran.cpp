@@ -17,11 +17,11 @@ using enum FortranType;
 /// The generic name of a type-specific intrinsic, such as SIN for DSIN.
 std::string_view generic_name(std::string_view name) {
   static constexpr std::pair<std::string_view, std::string_view> irregular[] = {
-      {"ALOG", "LOG"},  {"ALOG10", "LOG10"}, {"IABS", "ABS"},  {"ISIGN", "SIGN"}, {"AMOD", "MOD"},
-      {"AMAX1", "MAX"}, {"DMAX1", "MAX"},    {"MAX0", "MAX"},  {"AMIN1", "MIN"},  {"DMIN1", "MIN"},
-      {"MIN0", "MIN"},  {"IFIX", "INT"},     {"IDINT", "INT"}, {"IDNINT", "NINT"}, {"DINT", "AINT"},
-      {"DNINT", "ANINT"}, {"FLOAT", "REAL"}, {"SNGL", "REAL"}, {"DFLOAT", "DBLE"}, {"DBLE", "DBLE"},
-      {"IDIM", "DIM"},  {"DIM", "DIM"}};
+      {"ALOG", "LOG"},    {"ALOG10", "LOG10"}, {"IABS", "ABS"},  {"ISIGN", "SIGN"},  {"AMOD", "MOD"},
+      {"AMAX1", "MAX"},   {"DMAX1", "MAX"},    {"MAX0", "MAX"},  {"AMIN1", "MIN"},   {"DMIN1", "MIN"},
+      {"MIN0", "MIN"},    {"IFIX", "INT"},     {"IDINT", "INT"}, {"IDNINT", "NINT"}, {"DINT", "AINT"},
+      {"DNINT", "ANINT"}, {"FLOAT", "REAL"},   {"SNGL", "REAL"}, {"DFLOAT", "DBLE"}, {"DBLE", "DBLE"},
+      {"IDIM", "DIM"},    {"DIM", "DIM"}};
   for (const auto& [specific, generic] : irregular) {
     if (name == specific) return generic;
   }
@@ -198,7 +198,8 @@ class Parser {
     while (take(",")) arguments.push_back(equivalence());
     if (!take(")")) unexpected();
     const std::optional<TypedNode> value = call(generic_name(name), arguments);
-    if (!value) fail(line_, "{} with {} argument(s) is not a Fortran intrinsic function", name, arguments.size());
+    if (!value)
+      fail(line_, "{} with {} argument(s) is not a Fortran intrinsic function", name, arguments.size());
     return *value;
   }
 
@@ -236,7 +237,8 @@ class Parser {
       NodeId best = number(arguments[0]);
       for (const TypedNode& argument : std::span(arguments).subspan(1)) {
         const NodeId next = number(argument);
-        best = g_.select(name == "MAX" ? g_.apply(Op::less, best, next) : g_.apply(Op::less, next, best), next, best);
+        best = g_.select(name == "MAX" ? g_.apply(Op::less, best, next) : g_.apply(Op::less, next, best),
+                         next, best);
       }
       return TypedNode{best, type};
     }
@@ -245,19 +247,23 @@ class Parser {
     const NodeId b = number(arguments[1]);
     if (name == "ATAN2") return rounded(g_.apply(Op::atan2, a, b), type);
     if (name == "SIGN") return TypedNode{g_.multiply(g_.apply(Op::abs, a), g_.apply(Op::sign, b)), type};
-    if (name == "MOD") return rounded(g_.subtract(a, g_.multiply(g_.apply(Op::truncate, g_.divide(a, b)), b)), type);
-    if (name == "DIM") return rounded(g_.select(g_.apply(Op::less, b, a), g_.subtract(a, b), g_.constant(0)), type);
+    if (name == "MOD")
+      return rounded(g_.subtract(a, g_.multiply(g_.apply(Op::truncate, g_.divide(a, b)), b)), type);
+    if (name == "DIM")
+      return rounded(g_.select(g_.apply(Op::less, b, a), g_.subtract(a, b), g_.constant(0)), type);
     return std::nullopt;
   }
 
   std::optional<TypedNode> call(std::string_view name, NodeId a, FortranType type) {
     const FortranType floating = std::max(type, single);
     if (const std::optional<Op> op = elementary_function(name)) return rounded(g_.apply(*op, a), floating);
-    if (name == "LOG10") return rounded(g_.divide(g_.apply(Op::log, a), g_.constant(std::numbers::ln10)), floating);
+    if (name == "LOG10")
+      return rounded(g_.divide(g_.apply(Op::log, a), g_.constant(std::numbers::ln10)), floating);
     if (name == "ABS") return TypedNode{g_.apply(Op::abs, a), type};
     if (name == "DBLE") return TypedNode{a, real};
     if (name == "REAL") return rounded(a, single);
-    if (name == "INT" || name == "AINT") return TypedNode{g_.apply(Op::truncate, a), name == "INT" ? integer : type};
+    if (name == "INT" || name == "AINT")
+      return TypedNode{g_.apply(Op::truncate, a), name == "INT" ? integer : type};
     if (name == "NINT" || name == "ANINT") {
       const NodeId half = g_.multiply(g_.constant(0.5), g_.apply(Op::sign, a));
       return TypedNode{g_.apply(Op::truncate, g_.add(a, half)), name == "NINT" ? integer : type};

@@ -80,11 +80,13 @@ class TypeBuilder {
     for (const int field : {3, 5}) {
       if (card.field(field).empty()) continue;
       const Index variable = type_.variables.find_on_card(card.field(field));
-      if (variable == NameTable::absent) fail(card.line, "unknown elemental variable '{}'", card.field(field));
+      if (variable == NameTable::absent)
+        fail(card.line, "unknown elemental variable '{}'", card.field(field));
       coefficients[variable] = card.number(field + 1);  // a repeat replaces, as in CUTEst
     }
     NodeId sum = g.constant(0);
-    for (const auto& [variable, value] : coefficients) sum = g.add(sum, g.multiply(g.constant(value), g.variable(variable)));
+    for (const auto& [variable, value] : coefficients)
+      sum = g.add(sum, g.multiply(g.constant(value), g.variable(variable)));
     bind(card.field(2), sum);
   }
 
@@ -129,7 +131,8 @@ void declare_temporary(const Card& card, Temporaries& temporaries) {
   const std::string_view code = card.field(1);
   const std::string name = upper_case(card.field(2));
   if (code == "F") {
-    fail(card.line, "{} is an external Fortran routine, which thalweg cannot run: it has no Fortran compiler", name);
+    fail(card.line, "{} is an external Fortran routine, which thalweg cannot run: it has no Fortran compiler",
+         name);
   }
   if (code == "R") {
     temporaries[name] = FortranType::real;
@@ -155,7 +158,8 @@ void append_definition(const Card& card, std::vector<Definition>& definitions) {
 
 }  // namespace
 
-std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> cards, const TypedInstances& declared) {
+std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> cards,
+                                                       const TypedInstances& declared) {
   Temporaries temporaries;
   std::vector<Definition> globals, individuals;
   std::string_view section;
@@ -164,7 +168,8 @@ std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> car
     if (card.is_indicator()) {
       section = card.keyword();
       if (section != "TEMPORARIES" && section != "GLOBALS" && section != "INDIVIDUALS") {
-        fail(card.line, "unknown section '{}': expected TEMPORARIES, GLOBALS, INDIVIDUALS or ENDATA", section);
+        fail(card.line, "unknown section '{}': expected TEMPORARIES, GLOBALS, INDIVIDUALS or ENDATA",
+             section);
       }
     } else if (section.empty()) {
       // The type declarations of the data part may be repeated here.
@@ -183,7 +188,8 @@ std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> car
     const Card& head = (next++)->card;
     if (head.field(1) != "T") fail(head.line, "a T card must name the type first");
     const Index type = declared.type_names.find(head.field(2));
-    if (type == NameTable::absent) fail(head.line, "type '{}' is not declared in the data part", head.field(2));
+    if (type == NameTable::absent)
+      fail(head.line, "type '{}' is not declared in the data part", head.field(2));
     if (patterns[type]) fail(head.line, "type {} is defined twice", head.field(2));
     TypeBuilder builder(head.field(2), declared.types[type], temporaries);
     for (const Definition& global : globals) builder.read(global);

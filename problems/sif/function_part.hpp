@@ -12,6 +12,7 @@ namespace thalweg::sif {
 /// Reads the cards between ELEMENTS or GROUPS and its ENDATA. Returns a pattern for each of the declared
 /// types that they define. Only the F cards count: the G and H cards, which are wrong in some files, give
 /// way to exact derivatives.
-std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> cards, const TypedInstances& declared);
+std::vector<std::optional<Pattern>> read_function_part(std::span<const Card> cards,
+                                                       const TypedInstances& declared);
 
 }  // namespace thalweg::sif

@@ -21,13 +21,15 @@ const Name& name_in(const Statement& statement, int field) {
 }
 
 std::int64_t to_integer(double value, int line) {
-  if (!(std::abs(value) <= largest_integer)) fail(line, "{} is beyond the range of an integer parameter", value);
+  if (!(std::abs(value) <= largest_integer))
+    fail(line, "{} is beyond the range of an integer parameter", value);
   return static_cast<std::int64_t>(value);
 }
 
 std::int64_t whole_number(Statement& statement) {
   const double value = statement.number(4);
-  if (value != std::trunc(value)) fail(statement.card.line, "field 4 should be a whole number, not {}", value);
+  if (value != std::trunc(value))
+    fail(statement.card.line, "field 4 should be a whole number, not {}", value);
   return to_integer(value, statement.card.line);
 }
 
@@ -38,9 +40,10 @@ std::int64_t quotient(std::int64_t a, std::int64_t b, int line) {
 
 double call(std::string_view function, double argument, int line) {
   static constexpr std::pair<std::string_view, Op> functions[] = {
-      {"ABS", Op::abs},     {"SQRT", Op::sqrt},   {"EXP", Op::exp},     {"LOG", Op::log},     {"SIN", Op::sin},
-      {"COS", Op::cos},     {"TAN", Op::tan},     {"ARCSIN", Op::asin}, {"ARCCOS", Op::acos}, {"ARCTAN", Op::atan},
-      {"HYPSIN", Op::sinh}, {"HYPCOS", Op::cosh}, {"HYPTAN", Op::tanh}};
+      {"ABS", Op::abs},     {"SQRT", Op::sqrt},   {"EXP", Op::exp},     {"LOG", Op::log},
+      {"SIN", Op::sin},     {"COS", Op::cos},     {"TAN", Op::tan},     {"ARCSIN", Op::asin},
+      {"ARCCOS", Op::acos}, {"ARCTAN", Op::atan}, {"HYPSIN", Op::sinh}, {"HYPCOS", Op::cosh},
+      {"HYPTAN", Op::tanh}};
   if (function == "LOG10") return std::log10(argument);
   for (const auto& [name, op] : functions) {
     if (name == function) return compute(op, argument);
@@ -121,7 +124,8 @@ Index Parameters::real_slot(Statement& statement, int field) {
   if (slot == unresolved || name.index_count > 0) {
     slot = real_names_.add(expand(name, statement.card.line));
     if (slot == size_of(reals_)) reals_.push_back(not_a_number);
-    if (reals_.size() > limits::names) fail(statement.card.line, "more than {} real parameters", limits::names);
+    if (reals_.size() > limits::names)
+      fail(statement.card.line, "more than {} real parameters", limits::names);
   }
   return slot;
 }
@@ -138,7 +142,8 @@ std::int64_t Parameters::integer(Statement& statement, int field) {
 
 double Parameters::real(Statement& statement, int field) {
   const Index slot = real_slot(statement, field);
-  if (std::isnan(reals_[slot])) fail(statement.card.line, "real parameter '{}' has no value", real_names_.name(slot));
+  if (std::isnan(reals_[slot]))
+    fail(statement.card.line, "real parameter '{}' has no value", real_names_.name(slot));
   return reals_[slot];
 }
 

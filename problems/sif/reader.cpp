@@ -39,7 +39,8 @@ PatternModel read_cards(std::span<const Card> cards, const ParameterValues& para
     const bool elements = opens_with(head, "ELEMENTS");
     if (!elements && !opens_with(head, "GROUPS")) {
       head.check_columns();
-      fail(head.line, "expected ELEMENTS, GROUPS or the end of the file; Fortran subroutines are not supported");
+      fail(head.line,
+           "expected ELEMENTS, GROUPS or the end of the file; Fortran subroutines are not supported");
     }
     (elements ? definitions.elements : definitions.groups) =
         read_function_part(take_part(cards).subspan(1), elements ? data.elements : data.groups);

@@ -24,7 +24,8 @@ void append(std::vector<Data::Entry>& entries, const Data::Entry& entry, const S
 /// Declares the names in fields 3 and 5 as variables or parameters of the type in field 2.
 void declare(TypedInstances& set, NameTable FunctionType::* list, const Statement& s) {
   if (s.second.empty()) fail(s.card.line, "field 2 should name a type");
-  if (!set.variables.empty() || !set.parameters.empty()) fail(s.card.line, "types must be declared before their uses");
+  if (!set.variables.empty() || !set.parameters.empty())
+    fail(s.card.line, "types must be declared before their uses");
   const Index type = set.type_names.add(s.second.stem);
   if (type == size_of(set.types)) set.types.emplace_back().line = s.card.line;
   NameTable& names = set.types[type].*list;
@@ -127,7 +128,8 @@ void Sections::read_variables(Statement& s) {
   }
   for_each_pair(s, [&](const Name& name, double value) {
     // A variable's scale is a hint to solvers, and leaves the problem as it is.
-    if (!name.is(scale_marker)) append(data_.linear, {find(data_.group_names, name, s, "group"), variable, value}, s);
+    if (!name.is(scale_marker))
+      append(data_.linear, {find(data_.group_names, name, s, "group"), variable, value}, s);
   });
 }
 
@@ -178,14 +180,17 @@ void Sections::read_bounds(Statement& s) {
                                                                      {"FR", 'R'}, {"MI", 'M'}, {"PL", 'P'}};
   char kind = 0;
   for (const auto& [code, letter] : long_codes) {
-    if (s.code == code || (has_array_names(s.code) && plain_code(s) == std::string_view(&letter, 1))) kind = letter;
+    if (s.code == code || (has_array_names(s.code) && plain_code(s) == std::string_view(&letter, 1)))
+      kind = letter;
   }
   if (kind == 0) unknown_code(s);
   if (!in_first_vector(s)) return;
 
   const bool all = s.third.is(default_marker);
   const Index variable = all ? 0 : find(data_.variable_names, s.third, s, "variable");
-  const auto set = [&](DefaultedValues& side, double value) { all ? side.set_default(value) : side.set(variable, value); };
+  const auto set = [&](DefaultedValues& side, double value) {
+    all ? side.set_default(value) : side.set(variable, value);
+  };
   const bool has_value = kind == 'L' || kind == 'U' || kind == 'X';
   const double value = !has_value ? 0 : (s.code.starts_with('Z') ? parameters_.real(s, 5) : s.number(4));
   // MPS's two rules for a variable that still has the bounds 0 and ∞.
@@ -258,7 +263,8 @@ void Sections::set_type(TypedInstances& set, Index instance, Index type, const S
 const FunctionType& Sections::type_of(TypedInstances& set, Index instance, const Statement& s) {
   if (set.instances[instance].type == TypedInstances::untyped) {
     if (set.default_type == TypedInstances::untyped) {
-      fail(s.card.line, "'{}' has no type yet: a T card must come first", parameters_.expand(s.second, s.card.line));
+      fail(s.card.line, "'{}' has no type yet: a T card must come first",
+           parameters_.expand(s.second, s.card.line));
     }
     set_type(set, instance, set.default_type, s);
   }
@@ -282,11 +288,13 @@ void Sections::read_element_uses(Statement& s) {
   }
   const Index element = add(data_.element_names, s.second, s, "element");
   if (element == size_of(elements.instances)) elements.instances.push_back({s.card.line});
-  if (kind == "T") return set_type(elements, element, find(elements.type_names, s.third, s, "element type"), s);
+  if (kind == "T")
+    return set_type(elements, element, find(elements.type_names, s.third, s, "element type"), s);
   if (kind == "P") return set_parameters(elements, element, s);
   const Index slot = find(type_of(elements, element, s).variables, s.third, s, "elemental variable");
   // A variable that appears in elements alone may be introduced here.
-  elements.variables[elements.instances[element].variables + slot] = add(data_.variable_names, s.fifth, s, "variable");
+  elements.variables[elements.instances[element].variables + slot] =
+      add(data_.variable_names, s.fifth, s, "variable");
 }
 
 void Sections::read_group_uses(Statement& s) {
@@ -301,7 +309,8 @@ void Sections::read_group_uses(Statement& s) {
   if (kind == "T") return set_type(groups, group, find(groups.type_names, s.third, s, "group type"), s);
   if (kind == "P") return set_parameters(groups, group, s);
   for_each_pair(s, [&](const Name& name, double weight) {
-    const bool blank = weight == 0 && !s.code.starts_with('Z') && s.card.field(&name == &s.third ? 4 : 6).empty();
+    const bool blank =
+        weight == 0 && !s.code.starts_with('Z') && s.card.field(&name == &s.third ? 4 : 6).empty();
     append(data_.element_uses, {group, find(data_.element_names, name, s, "element"), blank ? 1 : weight}, s);
   });
 }

@@ -12,7 +12,9 @@ class Sections {
  public:
   Sections(Data& data, Parameters& parameters) : data_(data), parameters_(parameters) {}
 
-  static bool has_array_names(std::string_view code) { return code.starts_with('X') || code.starts_with('Z'); }
+  static bool has_array_names(std::string_view code) {
+    return code.starts_with('X') || code.starts_with('Z');
+  }
 
   /// Starts the section that an indicator card names.
   void open(const Card& indicator);

@@ -24,7 +24,9 @@ std::string ScratchFolder::write(std::string_view name, std::string_view bytes) 
   return path_ / name;
 }
 
-std::vector<std::string> backend_names() { return {"baseline", "avx2", "avx512", "threads", "strict", "kokkos", "cuda"}; }
+std::vector<std::string> backend_names() {
+  return {"baseline", "avx2", "avx512", "threads", "strict", "kokkos", "cuda"};
+}
 
 std::unique_ptr<Backend> try_backend(const std::string& name, std::string& why_not) {
   if (name == "threads") return make_cpu_backend(3);
@@ -52,6 +54,8 @@ std::vector<double> random_vector(std::size_t size, unsigned seed) {
   return values;
 }
 
-std::string source_file(std::string_view relative_path) { return std::filesystem::path(THALWEG_SOURCE_DIR) / relative_path; }
+std::string source_file(std::string_view relative_path) {
+  return std::filesystem::path(THALWEG_SOURCE_DIR) / relative_path;
+}
 
 }  // namespace thalweg::testing

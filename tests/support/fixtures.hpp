@@ -44,7 +44,7 @@ class OnEachBackend : public ::testing::TestWithParam<std::string> {
   std::unique_ptr<Backend> backend_;
 };
 
-#define THALWEG_ON_EACH_BACKEND(Suite)                                                               \
+#define THALWEG_ON_EACH_BACKEND(Suite)                                                              \
   INSTANTIATE_TEST_SUITE_P(Backends, Suite, ::testing::ValuesIn(thalweg::testing::backend_names()), \
                            [](const auto& test) { return test.param; })
 

@@ -15,7 +15,8 @@ Pattern formula_pattern(const std::string& formula, Index variables, Index param
   Pattern pattern{formula, variables, parameters};
   const sif::NameLookup lookup = [&](const std::string& name) {
     const Index number = std::stoi(name.substr(1)) - 1;
-    return sif::TypedNode{name[0] == 'X' ? pattern.graph.variable(number) : pattern.graph.parameter(number), sif::FortranType::real};
+    return sif::TypedNode{name[0] == 'X' ? pattern.graph.variable(number) : pattern.graph.parameter(number),
+                          sif::FortranType::real};
   };
   pattern.value = sif::parse_fortran(formula, 1, pattern.graph, lookup).node;
   return pattern;
@@ -39,14 +40,17 @@ PatternModel formula_model(const std::vector<Variable>& variables, const std::st
   return model;
 }
 
-PatternProblem pendulum(const std::string& steps) { return PatternProblem(read_model(THALWEG_SOURCE_DIR "/examples/pendulum.sif", {{"N", steps}})); }
+PatternProblem pendulum(const std::string& steps) {
+  return PatternProblem(read_model(THALWEG_SOURCE_DIR "/examples/pendulum.sif", {{"N", steps}}));
+}
 
 double solved_test_error(const Problem& problem, const Result& result) {
   const ProblemData& data = problem.data();
   const auto backend = make_cpu_backend(1);
   const std::vector<double> zero(data.variables());
   std::vector<double> start = data.x_start;
-  for (Index j = 0; j < data.variables(); ++j) start[j] = std::clamp(start[j], data.x_lower[j], data.x_upper[j]);
+  for (Index j = 0; j < data.variables(); ++j)
+    start[j] = std::clamp(start[j], data.x_lower[j], data.x_upper[j]);
   const PointEvaluation at = evaluate_at(*backend, problem, result.x, result.y, zero);
   double scale = 1;
   for (const double slope : at.gradient) scale = std::max(scale, std::abs(slope));
@@ -65,7 +69,8 @@ double solved_test_error(const Problem& problem, const Result& result) {
   for (Index j = 0; j < data.variables(); ++j) {
     test(result.x[j], data.x_lower[j], data.x_upper[j], -(at.gradient[j] + at.jacobian_transpose_y[j]));
   }
-  for (Index i = 0; i < data.constraints(); ++i) test(at.constraints[i], data.c_lower[i], data.c_upper[i], result.y[i]);
+  for (Index i = 0; i < data.constraints(); ++i)
+    test(at.constraints[i], data.c_lower[i], data.c_upper[i], result.y[i]);
   return error;
 }
 

@@ -17,7 +17,8 @@ class HostCsrSolver final : public CsrSolver {
     Inertia inertia;
     for (Index i = 0; i < n; ++i) {
       double* row = &at(i, 0);
-      for (Index p = system_.start[i]; p < system_.start[i + 1]; ++p) row[system_.columns[p]] = system_.values[p];
+      for (Index p = system_.start[i]; p < system_.start[i + 1]; ++p)
+        row[system_.columns[p]] = system_.values[p];
       for (Index j = 0; j < i; ++j) {
         const double* earlier = &at(j, 0);
         for (Index k = 0; k < j; ++k) row[j] -= row[k] * earlier[k];

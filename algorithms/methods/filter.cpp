@@ -1,21 +1,21 @@
-#include "algorithms/filter.hpp"
+#include "algorithms/methods/filter.hpp"
 
 #include <algorithm>
-
-#include "core/tune.hpp"
 
 namespace thalweg {
 namespace {
 
-constexpr double infeasibility_margin = 1e-5;  // γθ
-constexpr double barrier_margin = 1e-8;        // γφ
-constexpr double slope_exponent = 2.3;         // sφ
+constexpr double infeasibility_margin = 1e-5;   // γθ
+constexpr double barrier_margin = 1e-8;         // γφ
+constexpr double armijo_fraction = 1e-8;        // ηφ
+constexpr double slope_exponent = 2.3;          // sφ
 constexpr double infeasibility_exponent = 1.1;  // sθ
 
 }  // namespace
 
 Filter::Filter(double first_infeasibility)
-    : ceiling_(TUNE(ceiling, 1e4) * std::max(1.0, first_infeasibility)), nearly_feasible_(1e-4 * std::max(1.0, first_infeasibility)) {}
+    : ceiling_(1e4 * std::max(1.0, first_infeasibility)),
+      nearly_feasible_(1e-4 * std::max(1.0, first_infeasibility)) {}
 
 void Filter::begin(const Point& point, double mu, double slope) {
   reference_ = {point.infeasibility(), point.barrier_function(mu)};
@@ -28,8 +28,9 @@ bool Filter::improves(const Entry& trial, double alpha) {
   const auto [theta, phi] = reference_;
   const double rise = trial.barrier - phi;
   // (19): the step promises much more for φ than there is infeasibility to remove.
-  const bool promising = slope_ < 0 && alpha * std::pow(-slope_, slope_exponent) > std::pow(theta, infeasibility_exponent);
-  by_armijo_ = promising && decreases_enough(rise, alpha, slope_, phi);  // (20)
+  const bool promising =
+      slope_ < 0 && alpha * std::pow(-slope_, slope_exponent) > std::pow(theta, infeasibility_exponent);
+  by_armijo_ = promising && decreases_enough(rise, alpha, slope_, armijo_fraction, phi);  // (20)
   if (promising && theta <= nearly_feasible_) return by_armijo_;
   if (rise > 1e5 * std::max(10.0, std::abs(phi))) return false;
   return (theta > 0 && at_most(trial.infeasibility, (1 - infeasibility_margin) * theta, theta)) ||
@@ -45,7 +46,8 @@ bool Filter::allows(const Point& point) const {
 }
 
 bool Filter::accepts(const Point& trial, double alpha) {
-  if (trial.infeasibility() > ceiling_ || !improves({trial.infeasibility(), trial.barrier_function(mu_)}, alpha)) {
+  if (trial.infeasibility() > ceiling_ ||
+      !improves({trial.infeasibility(), trial.barrier_function(mu_)}, alpha)) {
     blocked_ = false;
     return false;
   }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "algorithms/barrier_rule.hpp"
-#include "algorithms/filter.hpp"
-#include "algorithms/method_parts.hpp"
+#include "algorithms/method.hpp"
+#include "algorithms/methods/barrier_rule.hpp"
+#include "algorithms/methods/filter.hpp"
 
 namespace thalweg {
 
@@ -24,6 +24,9 @@ class NewtonPhase {
  private:
   enum class Outcome : std::uint8_t { moved, rejected, no_step };
 
+  StepRule rule() const { return {.mu = mu(), .corrections = 4, .extension = true}; }
+  double proximal_shift() const;
+  bool compute(double target, Direction& step);
   bool compute_step();
   Outcome filter_step();
   bool tiny_step();
@@ -38,7 +41,7 @@ class NewtonPhase {
   Direction predictor_;
   PrimalDual saved_;
   // Consecutive steps of each sort.
-  int tiny_ = 0, shortened_ = 0, by_kkt_error_ = 0, jammed_ = 0;
+  int tiny_ = 0, shortened_ = 0, by_kkt_error_ = 0;
   int watchdog_left_ = 0;
   double watchdog_alpha_ = 1;
 };

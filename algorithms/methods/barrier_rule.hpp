@@ -36,7 +36,6 @@ class BarrierRule {
   double mu_, least_mu_ = 0, largest_mu_ = infinity;
   std::array<double, 4> recent_errors_;
   std::size_t remembered_ = 0;
-  double first_primal_ = 1, first_dual_ = 1;
 };
 
 }  // namespace thalweg

@@ -1,8 +1,8 @@
-#include "algorithms/barrier_rule.hpp"
+#include "algorithms/methods/barrier_rule.hpp"
 
 #include <algorithm>
 
-#include "core/tune.hpp"
+#include "algorithms/methods/methods.hpp"
 
 namespace thalweg {
 
@@ -20,31 +20,26 @@ double BarrierRule::kkt_error() const {
          iterate_.point().infeasibility() / std::sqrt(std::max(1, form.m())) + iterate_.mean_product();
 }
 
-bool BarrierRule::made_progress() const { return kkt_error() <= TUNE(progress, 0.9999) * std::ranges::max(recent_errors_); }
+bool BarrierRule::made_progress() const { return kkt_error() <= 0.9999 * std::ranges::max(recent_errors_); }
 
 void BarrierRule::remember_error() { recent_errors_[remembered_++ % recent_errors_.size()] = kkt_error(); }
 
 void BarrierRule::hold() {
   if (!free_) return;
   free_ = false;
-  mu_ = std::clamp(TUNE(holdf, 0.8) * iterate_.mean_product(), least_mu_, std::max(least_mu_, largest_mu_));
+  mu_ = std::clamp(0.8 * iterate_.mean_product(), least_mu_, std::max(least_mu_, largest_mu_));
 }
 
 bool BarrierRule::lower() {
   if (mu_ <= least_mu_ || iterate_.form().bound_count() == 0) return false;
-  // Chen and Goldfarb's rule, section 5, which makes the final convergence superlinear.
-  mu_ = std::max(least_mu_, std::min(0.2 * mu_, std::pow(mu_, 1.5)));
+  mu_ = next_barrier_parameter(mu_, least_mu_);
   return true;
 }
 
 bool BarrierRule::update(double least_mu) {
   least_mu_ = least_mu;
   if (iterate_.form().bound_count() == 0) return false;
-  if (remembered_ == 0) {
-    largest_mu_ = TUNE(mumax, 1e3) * std::max(mu_, iterate_.mean_product());
-    first_primal_ = std::max(1.0, iterate_.point().residual_norms.max());
-    first_dual_ = std::max(1.0, iterate_.residuals().dual);
-  }
+  if (remembered_ == 0) largest_mu_ = 1e3 * std::max(mu_, iterate_.mean_product());
   if (free_) {
     if (made_progress()) {
       remember_error();
@@ -54,7 +49,7 @@ bool BarrierRule::update(double least_mu) {
     return true;
   }
   const auto solved = [&] { return iterate_.barrier_error(mu_) <= 10 * mu_; };
-  if (adaptive_ && (TUNE(refree, 1) == 0 || solved()) && made_progress()) {
+  if (adaptive_ && solved() && made_progress()) {
     free_ = true;
     remember_error();
     return true;
@@ -69,10 +64,8 @@ void BarrierRule::choose_from(const Direction& predictor, bool nonconvex) {
   const double dual = predictor.dual_length(1);
   const auto& step = predictor.measures;
   const double change = primal * step.by_primal + dual * step.by_dual + primal * dual * step.by_both;
-  const double ratio = std::clamp(1 + change / iterate_.residuals().product_sum, 0.0, TUNE(sigmax, 1));
-  double mu = std::max(nonconvex ? TUNE(signc, 0.1) : TUNE(sigmin, 1e-6), std::pow(ratio, TUNE(sigpow, 3))) * iterate_.mean_product();
-  const double guard = TUNE(guard, 0) * std::max(iterate_.point().residual_norms.max() / first_primal_, iterate_.residuals().dual / first_dual_);
-  mu = std::max(mu, std::min(guard, iterate_.mean_product()));
+  const double ratio = std::clamp(1 + change / iterate_.residuals().product_sum, 0.0, 1.0);
+  const double mu = std::max(nonconvex ? 0.1 : 1e-6, ratio * ratio * ratio) * iterate_.mean_product();
   mu_ = std::clamp(mu, least_mu_, std::max(least_mu_, largest_mu_));
 }
 

@@ -1,8 +1,11 @@
-#include "algorithms/newton_phase.hpp"
-
-#include "core/tune.hpp"
+#include "algorithms/methods/newton_phase.hpp"
 
 namespace thalweg {
+namespace {
+
+constexpr int watchdog_trigger = 10;  ///< shortened steps in a row
+
+}  // namespace
 
 NewtonPhase::NewtonPhase(MethodParts& parts)
     : parts_(parts),
@@ -13,7 +16,6 @@ NewtonPhase::NewtonPhase(MethodParts& parts)
 
 bool NewtonPhase::iterate() {
   if (watchdog_left_ > 0 && continue_watchdog()) return true;
-  if (jammed_ >= TUNE(jams, 1000)) return false;
   if (barrier_.update(parts_.monitor.least_mu())) {
     filter_.clear();
     shortened_ = 0;
@@ -26,25 +28,42 @@ bool NewtonPhase::iterate() {
   return outcome == Outcome::moved || (outcome == Outcome::rejected && step_on_kkt_error());
 }
 
-bool NewtonPhase::take_longest(char kind) { return parts_.record(parts_.search.take_longest(parts_.step, mu()), mu(), kind); }
+bool NewtonPhase::take_longest(char kind) {
+  return parts_.record(
+      parts_.search.take(parts_.step, parts_.step.primal_length(rule().boundary_fraction), rule()), mu(),
+      kind);
+}
+
+/// The shift of Chen and Goldfarb's (2.3) with a very large r. It leaves an ordinary step as it is, and keeps
+/// Δy finite where the constraints are nearly dependent. One plain step solves linear equations, so those get
+/// none.
+double NewtonPhase::proximal_shift() const {
+  if (parts_.form.structure().linear_constraints && parts_.form.bound_count() == 0) return 0;
+  return parts_.iterate.point().infeasibility() / std::max(1e8, 100 * parts_.iterate.multiplier_norm());
+}
+
+bool NewtonPhase::compute(double target, Direction& step) {
+  return parts_.steps.compute({.centering = parts_.steps.plain(target), .dual_shift = proximal_shift()},
+                              step);
+}
 
 /// With a free μ this is Mehrotra's predictor and corrector. The corrector assumes a convex problem and a
 /// predictor that gets far, so it is kept only where it does no harm.
 bool NewtonPhase::compute_step() {
   NewtonSteps& steps = parts_.steps;
   Direction& step = parts_.step;
-  if (!barrier_.is_free()) return steps.compute({mu()}, steps.plain(mu()), step);
-  if (!steps.compute({mu()}, steps.plain(0), predictor_)) return false;
+  if (!barrier_.is_free()) return compute(mu(), step);
+  if (!compute(0, predictor_)) return false;
   barrier_.choose_from(predictor_, steps.regularization().primal > 0);
-  if (TUNE(corr, 1) && steps.regularization().primal == 0) {
+  if (steps.regularization().primal == 0) {
     const double reach = predictor_.reach();
-    const double weight = reach > TUNE(reach, 0.1) ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
-    const bool solved = steps.solve({predictor_.v.data(), mu(), weight}, step);
+    const double weight = reach > 0.1 ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
+    const bool solved = steps.solve({predictor_.v.data(), mu(), weight}, NewtonSteps::Form::proximal, step);
     const bool sound = step.measures.slope < 0 || parts_.form.has_constant_derivatives() ||
-                       parts_.iterate.point().infeasibility() > TUNE(descfeas, 1e-4);
-    if (solved && sound && step.reach() >= TUNE(keep, 0.9) * reach) return true;
+                       parts_.iterate.point().infeasibility() > 1e-4;
+    if (solved && sound && step.reach() >= 0.9 * reach) return true;
   }
-  return steps.solve(steps.plain(mu()), step);
+  return steps.solve(steps.plain(mu()), NewtonSteps::Form::proximal, step);
 }
 
 NewtonPhase::Outcome NewtonPhase::filter_step() {
@@ -54,21 +73,21 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   filter_.begin(point, mu(), parts_.step.measures.slope);
   if (!computed) return Outcome::no_step;
   // The linearized constraints contradict each other, so the step of y is meaningless.
-  if (!parts_.monitor.is_feasible() && parts_.steps.linearized_infeasibility(parts_.step) > (parts_.steps.was_singular() ? TUNE(incons, 0.1) : TUNE(incons2, 2)) * point.infeasibility()) {
+  if (!parts_.monitor.is_feasible() && parts_.steps.was_singular() &&
+      parts_.steps.effect_of(parts_.step).linearized() > 0.1 * point.infeasibility()) {
     return Outcome::no_step;
   }
-  if (parts_.step.is_negligible() && point.infeasibility() < 1e-4) return tiny_step() ? Outcome::moved : Outcome::no_step;
+  if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
+    return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
   // The Newton model of a convex quadratic program is exact, so there is nothing to check.
   const bool exact = parts_.form.has_constant_derivatives() && parts_.steps.regularization().primal == 0;
   if (exact && barrier_.is_free()) return moved_if(take_longest(' '));
-  if (shortened_ >= TUNE(watchdog, 10) && start_watchdog()) return Outcome::moved;
+  if (shortened_ >= watchdog_trigger && start_watchdog()) return Outcome::moved;
 
-  if (!parts_.record(parts_.search.search(parts_.step, mu(), filter_), mu())) return Outcome::rejected;
+  if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();
-  const StepTaken& taken = parts_.report.taken;
-  shortened_ = taken.trials > 1 ? shortened_ + 1 : 0;
-  jammed_ = taken.primal < TUNE(jam, 1e-3) && !parts_.monitor.is_feasible() ? jammed_ + 1 : 0;
+  shortened_ = parts_.report.taken.trials > 1 ? shortened_ + 1 : 0;
   by_kkt_error_ = 0;
   return Outcome::moved;
 }
@@ -97,7 +116,7 @@ bool NewtonPhase::start_watchdog() {
 bool NewtonPhase::continue_watchdog() {
   if (filter_.accepts(parts_.iterate.point(), watchdog_alpha_)) {
     filter_.commit();
-  } else if (--watchdog_left_ > 0 && parts_.steps.compute({mu()}, parts_.steps.plain(mu()), parts_.step) && take_longest('w')) {
+  } else if (--watchdog_left_ > 0 && compute(mu(), parts_.step) && take_longest('w')) {
     return true;
   } else {
     parts_.iterate.restore(saved_);
@@ -111,11 +130,9 @@ bool NewtonPhase::continue_watchdog() {
 bool NewtonPhase::step_on_kkt_error() {
   if (++by_kkt_error_ > 10) return false;
   const double error = parts_.iterate.barrier_error(mu());
-  parts_.iterate.save(saved_);
-  if (!take_longest('e')) return false;
-  if (parts_.iterate.barrier_error(mu()) <= TUNE(soft, 0.99) * error) return true;
-  parts_.iterate.restore(saved_);
-  return false;
+  const auto lower = [&] { return parts_.iterate.barrier_error(mu()) <= 0.99 * error; };
+  const double alpha = parts_.step.primal_length(rule().boundary_fraction);
+  return parts_.record(parts_.search.take_on_probation(parts_.step, alpha, rule(), lower), mu(), 'e');
 }
 
 void NewtonPhase::suspend() {
@@ -126,7 +143,7 @@ void NewtonPhase::suspend() {
 
 void NewtonPhase::resume() {
   if (!can_resume()) filter_.clear();
-  tiny_ = shortened_ = by_kkt_error_ = jammed_ = 0;
+  tiny_ = shortened_ = by_kkt_error_ = 0;
 }
 
 }  // namespace thalweg

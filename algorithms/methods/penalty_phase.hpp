@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algorithms/method_parts.hpp"
+#include "algorithms/method.hpp"
 
 namespace thalweg {
 

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+
+#include "algorithms/line_search.hpp"
+#include "algorithms/monitor.hpp"
+
+namespace thalweg {
+
+/// What every method works with.
+struct MethodParts {
+  MethodParts(Iterate& current, Monitor& judge);
+
+  Direction make_direction() { return {backend, form.n(), form.m()}; }
+
+  /// Notes a step for the log. Returns whether there was one.
+  bool record(const std::optional<StepTaken>& taken, double mu, char kind = ' ');
+
+  /// Calls attempt(δw) with a least δw of 0, and then ever larger ones, until it reports a step. A line
+  /// search can fail on a direction that is barely one of descent, and a shift turns it towards the gradient.
+  std::optional<Status> step_or_give_up(const std::function<bool(double)>& attempt);
+
+  /// The status of a method that can find no step.
+  Status give_up();
+
+  /// How far the complementarity products are from mu, after a step of the multipliers if one is given.
+  Centrality::Result centrality(double mu, const Direction* after = nullptr);
+
+  /// Starts each inequality's y at the value that its slack's multipliers imply, where the papers have one
+  /// multiplier for both.
+  void match_multipliers_to_slacks();
+
+  Iterate& iterate;
+  StandardForm& form;
+  Backend& backend;
+  const Options& options;
+  Monitor& monitor;
+  NewtonSteps steps;
+  LineSearch search;
+  Direction step;
+  StepReport report;
+  int negligible_steps = 0;  ///< in a row
+};
+
+/// A method is the body of the main loop. The loop itself, with the tests for the end, is run_method.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  /// Takes one step, or returns the status with which the solve should end.
+  virtual std::optional<Status> iterate() = 0;
+};
+
+/// How the method that the options name wants its problem prepared.
+FormSettings form_settings(const Options& options);
+
+/// Runs the method that the options name, and returns why it stopped.
+Status run_method(Iterate& iterate, Monitor& monitor);
+
+}  // namespace thalweg

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "algorithms/method.hpp"
+
+// docs/methods.md compares these, and states where each departs from its paper.
+
+namespace thalweg {
+
+std::unique_ptr<Method> make_auto_method(MethodParts& parts);
+std::unique_ptr<Method> make_liu_sun(MethodParts& parts);
+std::unique_ptr<Method> make_akrotirianakis_rustem(MethodParts& parts);
+std::unique_ptr<Method> make_griva(MethodParts& parts);
+std::unique_ptr<Method> make_yamashita(MethodParts& parts);
+std::unique_ptr<Method> make_chen_goldfarb(MethodParts& parts);
+
+/// Chen and Goldfarb's next barrier parameter (section 5), which makes the final convergence superlinear.
+inline double next_barrier_parameter(double mu, double least) {
+  return std::max(least, std::min(0.2 * mu, std::pow(mu, 1.5)));
+}
+
+}  // namespace thalweg
