@@ -8,6 +8,7 @@ set(THALWEG_KOKKOS AUTO CACHE STRING "Build the Kokkos back end: AUTO, ON or OFF
 set(THALWEG_MUMPS AUTO CACHE STRING "Use MUMPS as the pivoting factorization: AUTO, ON or OFF")
 option(THALWEG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(THALWEG_BENCH "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(THALWEG_FUZZ "Build the libFuzzer targets, which needs Clang" OFF)
 option(THALWEG_WERROR "Treat warnings as errors" OFF)
 set(THALWEG_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
@@ -48,6 +49,7 @@ add_library(thalweg STATIC
   linear_solvers/ldl/substitution.cpp
   linear_solvers/ldl/supernodal_plan.cpp
   linear_solvers/refined_solver.cpp
+  problems/callback_problem.cpp
   problems/evaluation_plan.cpp
   problems/expression.cpp
   problems/gather_map.cpp
@@ -65,6 +67,7 @@ add_library(thalweg STATIC
   problems/sif/reader.cpp
   problems/sif/sections.cpp
   problems/tapes.cpp
+  problems/undefined_operation.cpp
   algorithms/iterate.cpp
   algorithms/line_search.cpp
   algorithms/method.cpp
@@ -74,8 +77,10 @@ add_library(thalweg STATIC
   algorithms/methods/barrier_rule.cpp
   algorithms/methods/chen_goldfarb.cpp
   algorithms/methods/filter.cpp
+  algorithms/methods/filter_method.cpp
   algorithms/methods/griva.cpp
   algorithms/methods/liu_sun.cpp
+  algorithms/methods/negative_curvature.cpp
   algorithms/methods/newton_phase.cpp
   algorithms/methods/penalty_phase.cpp
   algorithms/methods/trust_region.cpp
@@ -119,6 +124,9 @@ include(cmake/Kokkos.cmake)
 
 if(THALWEG_BENCH)
   add_subdirectory(bench)
+endif()
+if(THALWEG_TESTS OR THALWEG_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()
 if(THALWEG_TESTS)
   enable_testing()

@@ -51,6 +51,24 @@ void Iterate::center_bound_multipliers(double mu, double largest) {
   refresh();
 }
 
+void Iterate::match_bound_multipliers(double mu) {
+  center_bound_multipliers(mu, infinity);
+  backend_.for_each(form_.size(), RaiseBoundMultipliers{zl.data(), zu.data(), form_.box(), point_.v.data(),
+                                                        lagrangian_gradient_.data()});
+  refresh();
+}
+
+void Iterate::recentre(double distance) {
+  trial_.v.copy_from(point_.v);
+  backend_.reduce(form_.size(), PushInside{trial_.v.data(), form_.box(), distance});
+  if (form_.evaluate(trial_) && form_.linearize()) {
+    std::swap(point_, trial_);
+  } else {
+    reevaluate();
+  }
+  match_bound_multipliers(distance);
+}
+
 void Iterate::refresh() {
   double* gradient = lagrangian_gradient_.data();
   form_.multiply_jacobian_transposed(y.data(), gradient);

@@ -47,6 +47,11 @@ class Iterate {
 
   /// Sets each bound's multiplier to mu / gap, at most `largest`.
   void center_bound_multipliers(double mu, double largest);
+  /// Sets the bounds' multipliers to what stationarity implies, given y, and to at least mu / gap.
+  void match_bound_multipliers(double mu);
+  /// Moves this far inside the bounds, relatively, and matches the multipliers to a μ of that size. Stays put
+  /// if the functions are undefined there.
+  void recentre(double distance);
   void refresh();
   void reevaluate();
 

@@ -11,6 +11,7 @@ double LineSearch::bound_multiplier_length(const Direction& step, double alpha, 
   using enum StepRule::BoundMultipliers;
   if (rule.z == to_boundary) return step.dual_length(rule.boundary_fraction);
   if (rule.z == with_primal) return alpha;
+  if (rule.z == frozen) return 0;
   const StandardForm& form = iterate_.form();
   if (rule.z == clipped || form.bound_count() == 0) return 1;
   const DualBoxStep box{

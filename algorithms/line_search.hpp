@@ -59,6 +59,7 @@ struct StepRule {
     in_box,       ///< as far as `limits` allow them all to go
     clipped,      ///< all the way, each then clipped to `limits`
     with_primal,
+    frozen,
   };
   enum class Multipliers : std::uint8_t { with_primal, with_bounds, full, frozen };
 

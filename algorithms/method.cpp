@@ -17,7 +17,7 @@ std::unique_ptr<Method> make_method(MethodParts& parts) {
 
 }  // namespace
 
-MethodParts::MethodParts(Iterate& current, Monitor& judge)
+MethodParts::MethodParts(Iterate& current, Monitor& judge, bool warm_start)
     : iterate(current),
       form(current.form()),
       backend(form.context().backend),
@@ -25,7 +25,8 @@ MethodParts::MethodParts(Iterate& current, Monitor& judge)
       monitor(judge),
       steps(current),
       search(current, steps),
-      step(make_direction()) {}
+      step(make_direction()),
+      warm(warm_start) {}
 
 bool MethodParts::record(const std::optional<StepTaken>& taken, double mu, char kind) {
   if (taken) report = {mu, *taken, steps.regularization().primal, kind, steps.used_fallback()};
@@ -64,7 +65,12 @@ Centrality::Result MethodParts::centrality(double mu, const Direction* after) {
   return backend.reduce(form.size(), kernel);
 }
 
+void MethodParts::estimate_multipliers() {
+  if (!warm) steps.estimate_multipliers(step);
+}
+
 void MethodParts::match_multipliers_to_slacks() {
+  if (warm) return;
   backend.for_each(
       form.m(), Combine{iterate.y.data(), 1, iterate.zu.data() + form.n(), -1, iterate.zl.data() + form.n()});
   iterate.refresh();
@@ -85,12 +91,14 @@ FormSettings form_settings(const Options& options) {
   return settings;
 }
 
-Status run_method(Iterate& iterate, Monitor& monitor) {
-  MethodParts parts(iterate, monitor);
+Status run_method(Iterate& iterate, Monitor& monitor, bool warm_start) {
+  MethodParts parts(iterate, monitor, warm_start);
   const std::unique_ptr<Method> method = make_method(parts);
   for (;;) {
-    if (const auto status = monitor.observe(parts.report)) return *status;
-    if (const auto status = method->iterate()) return *status;
+    std::optional<Status> status = monitor.observe(parts.report);
+    if (!status) status = method->iterate();
+    if (status) status = method->reconsider(*status);
+    if (status) return *status;
   }
 }
 

@@ -52,13 +52,11 @@ double Monitor::least_mu() const {
   return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_);
 }
 
-bool Monitor::is_feasible() const {
-  return current_.violation <= std::max(options_.tol, options_.acceptable_tol);
-}
+bool Monitor::is_feasible() const { return current_.violation <= loose_tolerance(); }
 
 /// Nearly optimal points rank by their error, other feasible ones by objective, and the rest by violation.
 bool Monitor::better(const Assessment& a, const Assessment& b) const {
-  const double tolerance = std::max(options_.tol, options_.acceptable_tol);
+  const double tolerance = loose_tolerance();
   if (a.error() <= tolerance && b.error() <= tolerance &&
       (clearly_lower(a.objective, b.objective) || clearly_lower(b.objective, a.objective))) {
     return a.objective < b.objective;  // two different solutions
@@ -96,13 +94,16 @@ std::optional<Status> Monitor::observe(const StepReport& report) {
   return verdict();
 }
 
+void Monitor::begin_attempt() {
+  attempt_iteration_ = milestone_iteration_ = iteration_ + 1;
+  milestone_ = {};
+}
+
 std::optional<Status> Monitor::verdict() {
   constexpr int acceptable_patience = 15;
-  const bool go_on =
-      !callbacks_.on_iteration ||
-      callbacks_.on_iteration({iteration_, current_.objective, current_.violation, current_.stationarity});
+  interrupted_ = callbacks_.on_iteration && !callbacks_.on_iteration(progress());
   if (current_.strict_error <= options_.tol) return Status::optimal;
-  if (best_.error() <= std::max(options_.tol, options_.acceptable_tol)) {
+  if (has_solution() && best_iteration_ >= attempt_iteration_) {
     // Go on towards tol only while the error keeps halving, or the objective keeps falling.
     if (best_.strict_error <= milestone_.strict_error / 2 ||
         (is_feasible() && clearly_lower(current_.objective, milestone_.objective))) {
@@ -113,7 +114,7 @@ std::optional<Status> Monitor::verdict() {
     if (iteration_ - milestone_iteration_ >= acceptable_patience) return Status::stalled;
   }
   if (is_feasible() && current_.objective < -infinite_bound) return Status::unbounded;
-  if (!go_on) return Status::interrupted;
+  if (interrupted_) return Status::interrupted;
   if (iteration_ >= options_.max_iter) return Status::iteration_limit;
   if (clock_.seconds() >= options_.time_limit) return Status::time_limit;
   return std::nullopt;
@@ -130,10 +131,10 @@ double Monitor::violation_stationarity() {
   return test.undefined == 0 ? test.stationarity : infinity;
 }
 
-bool Monitor::at_singular_point() const {
+bool Monitor::at_singular_point(double ratio) const {
   const double unbalanced =
       std::max({1.0, form_.objective_scale() * form_.model_gradient_norm(), iterate_.residuals().dual});
-  return is_feasible() && unbalanced <= options_.singular_tol * iterate_.multiplier_norm();
+  return is_feasible() && unbalanced <= ratio * iterate_.multiplier_norm();
 }
 
 void Monitor::log_iteration(const StepReport& report) const {
@@ -178,18 +179,20 @@ std::string Monitor::describe_worst_constraints() const {
 void Monitor::conclude(Status reason) {
   Result& result = form_.context().result;
   // A point that was feasible refutes a claim of infeasibility.
-  if (reason == Status::infeasible && best_.violation <= std::max(options_.tol, options_.acceptable_tol))
-    reason = Status::stalled;
-  if (reason == Status::stalled && best_.error() > options_.acceptable_tol && at_singular_point())
+  if (reason == Status::infeasible && has_seen_feasible()) reason = Status::stalled;
+
+  if (reason == Status::stalled && !has_solution() && at_singular_point(options_.singular_tol))
     reason = Status::singular;
-  const bool about_this_point = reason == Status::singular || reason == Status::optimal ||
-                                reason == Status::infeasible || reason == Status::unbounded;
-  if (!about_this_point && best_iteration_ != iteration_) {
+  const bool best_is_lower = best_.error() <= options_.tol && best_.objective < current_.objective &&
+                             best_iteration_ < attempt_iteration_;
+  const bool about_this_point = reason == Status::singular || reason == Status::infeasible ||
+                                reason == Status::unbounded || (reason == Status::optimal && !best_is_lower);
+  if (!about_this_point) {
     iterate_.point().v.copy_from(best_v_);
     iterate_.y.copy_from(best_y_);
     iterate_.reevaluate();
-    current_ = assess();
   }
+  if (reason != Status::optimal || best_is_lower) current_ = assess();
   result.status = reason;
   if (reason == Status::stalled && current_.error() <= options_.acceptable_tol)
     result.status = Status::acceptable;

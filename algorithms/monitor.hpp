@@ -29,6 +29,24 @@ class Monitor {
   /// Takes note of a new iterate. Returns the status if the solve should end.
   std::optional<Status> observe(const StepReport& report);
 
+  /// The error of an iterate that has not been observed. It is at most `tol` if the iterate would end the
+  /// solve.
+  double measure_error() { return assess().strict_error; }
+  /// Makes the solve go on, for a method that starts afresh, as if it had no near solution yet.
+  void begin_attempt();
+
+  int iteration() const { return iteration_; }
+  Progress progress() const {
+    return {iteration_, current_.objective, current_.violation, current_.stationarity};
+  }
+  double share_of_time_used() const { return clock_.seconds() / options_.time_limit; }
+  /// Whether the limits and the caller allow another iteration.
+  bool has_room() const {
+    return !interrupted_ && iteration_ < options_.max_iter && share_of_time_used() < 1;
+  }
+  bool has_seen_feasible() const { return best_.violation <= loose_tolerance(); }
+  bool has_solution() const { return best_.error() <= loose_tolerance(); }
+
   /// The smallest barrier parameter that the tolerance can call for.
   double least_mu() const;
   bool is_feasible() const;
@@ -36,8 +54,8 @@ class Monitor {
   double violation_stationarity();
   bool at_stationary_violation() { return violation_stationarity() <= 1e-7; }
   /// Whether the point is feasible, and the active constraints' gradients cancel with multipliers so large
-  /// that the objective's is lost beside them.
-  bool at_singular_point() const;
+  /// that the objective's is at most this fraction of them.
+  bool at_singular_point(double ratio) const;
 
   /// Fills in the result for a solve that ended for this reason.
   void conclude(Status reason);
@@ -50,6 +68,8 @@ class Monitor {
 
     double error() const { return std::max(violation, stationarity); }
   };
+
+  double loose_tolerance() const { return std::max(options_.tol, options_.acceptable_tol); }
 
   Assessment assess();
   bool better(const Assessment& a, const Assessment& b) const;
@@ -65,7 +85,8 @@ class Monitor {
   const Callbacks& callbacks_;
   double first_gradient_;
   double strict_scale_ = 1;
-  int iteration_ = -1, best_iteration_ = -1, milestone_iteration_ = 0;
+  int iteration_ = -1, best_iteration_ = -1, milestone_iteration_ = 0, attempt_iteration_ = 0;
+  bool interrupted_ = false;
   Activity first_activity_;
   Assessment current_, best_, milestone_;
   Vector best_v_, best_y_, excess_, excess_gradient_;

@@ -99,6 +99,12 @@ bool NewtonSteps::solve_for_feasibility(const Point& point, Direction& step) {
   return solve_again(step);
 }
 
+bool NewtonSteps::solve_in_null_space(const Vector& r, Direction& step) {
+  rhs_.copy_from(r);
+  backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
+  return solve_again(step);
+}
+
 // An enormous δc cuts the constraints off, and leaves Q Δv = r.
 bool NewtonSteps::compute_cauchy_step(Direction& step) {
   const double* g = iterate_.point().residual.data();

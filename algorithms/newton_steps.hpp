@@ -60,6 +60,8 @@ class NewtonSteps {
 
   /// With the same factors, the step of least Δvᵀ Q Δv that satisfies A Δv = −g(point). Sets only v and y.
   bool solve_for_feasibility(const Point& point, Direction& step);
+  /// With the same factors, the minimiser of ½ Δvᵀ Q Δv − rᵀΔv for which A Δv = 0. Sets only v and y.
+  bool solve_in_null_space(const Vector& r, Direction& step);
   /// Δv = −Q⁻¹ Aᵀ g, with Q shifted until it is positive definite. It replaces the factors, and sets only v
   /// and y.
   bool compute_cauchy_step(Direction& step);

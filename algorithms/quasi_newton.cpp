@@ -38,6 +38,7 @@ QuasiNewton::QuasiNewton(Backend& backend, const DerivativeStructure& exact, con
       memory_(options.hessian == "lbfgs" ? options.lbfgs_memory : 0),
       structure_(approximate_structure(exact, memory_)),
       product_(backend, structure_),
+      sparse_(backend, structure_.hessian.entries()),
       low_rank_(backend, std::vector<double>(structure_.low_rank.entries())),
       weights_(backend, std::vector<double>(structure_.low_rank.rows())),
       steps_(backend, static_cast<std::size_t>(memory_) * n_),
@@ -48,12 +49,18 @@ QuasiNewton::QuasiNewton(Backend& backend, const DerivativeStructure& exact, con
       step_(backend, n_),
       change_(backend, n_),
       work_(backend, n_) {
-  std::vector<double> identity(structure_.hessian.entries());
-  for (Index i = 0; i < n_; ++i) identity[structure_.hessian.start[i + 1] - 1] = 1;
-  sparse_ = Vector(backend, identity);
+  reset();
   if (memory_ > 0) return;
   rows_ = Array<Index>(backend, structure_.hessian.entry_rows());
   columns_ = Array<Index>(backend, structure_.hessian.column);
+}
+
+void QuasiNewton::reset() {
+  std::vector<double> identity(structure_.hessian.entries());
+  for (Index i = 0; i < n_; ++i) identity[structure_.hessian.start[i + 1] - 1] = 1;
+  sparse_.upload(identity);
+  backend_.for_each(2 * memory_, Fill{weights_.data(), 0});
+  pairs_seen_ = 0;
 }
 
 void QuasiNewton::copy(double* to, const double* from, std::size_t count) {
@@ -86,9 +93,11 @@ void QuasiNewton::learn() {
   double* w = change_.data();
   double* bs = work_.data();
   product_.multiply(values(), s, bs);
-  const auto [predicted, found, length] =
-      backend_.reduce_all(Over{n_, Dot{s, bs}}, Over{n_, Dot{s, w}}, Over{n_, Dot{s, s}});
+  const auto [predicted, found, length, change] = backend_.reduce_all(
+      Over{n_, Dot{s, bs}}, Over{n_, Dot{s, w}}, Over{n_, Dot{s, s}}, Over{n_, Dot{w, w}});
   if (!(predicted.value > 1e-100) || !std::isfinite(found.value)) return;  // no step was taken
+  // Damping across negative curvature can inflate B until no step moves.
+  if (predicted.value > 1e8 * std::max(length.value, std::sqrt(length.value * change.value))) return reset();
   double curvature = found.value;
   if (curvature < 0.2 * predicted.value) {  // (6.9)
     const double theta = 0.8 * predicted.value / (predicted.value - curvature);

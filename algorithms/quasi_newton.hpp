@@ -28,6 +28,7 @@ class QuasiNewton {
  private:
   HessianValues values() { return {sparse_.data(), low_rank_.data(), weights_.data()}; }
   void copy(double* to, const double* from, std::size_t count);
+  void reset();
   void learn();
   void rebuild_from_pairs(double scale);
 

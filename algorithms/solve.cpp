@@ -55,8 +55,24 @@ void log_problem(const StandardForm& form) {
       structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
 }
 
-void run(const SolveContext& context, const Problem& problem, const Callbacks& callbacks,
-         const Stopwatch& clock) {
+void check_warm_start(const ProblemData& data, const WarmStart& start) {
+  if (size_of(start.x) != data.variables() || size_of(start.y) != data.constraints()) {
+    throw Error(fmt::format("the warm start has {} variables and {} constraints, but the model has {} and {}",
+                            start.x.size(), start.y.size(), data.variables(), data.constraints()));
+  }
+  for (Index j = 0; j < data.variables(); ++j) {
+    if (!std::isfinite(start.x[j]))
+      throw Error(fmt::format("the warm start of variable {} is {}", data.variable_name(j), start.x[j]));
+  }
+  for (Index i = 0; i < data.constraints(); ++i) {
+    if (!std::isfinite(start.y[i]))
+      throw Error(fmt::format("the warm start's multiplier of constraint {} is {}", data.constraint_name(i),
+                              start.y[i]));
+  }
+}
+
+void iterate_to_the_end(const SolveContext& context, const Problem& problem, const WarmStart* warm_start,
+                        const Callbacks& callbacks, const Stopwatch& clock) {
   Result& result = context.result;
   if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
     return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
@@ -64,42 +80,64 @@ void run(const SolveContext& context, const Problem& problem, const Callbacks& c
   StandardForm form(context, problem, form_settings(context.options));
   log_problem(form);
   Iterate iterate(form);
-  Start start = find_start(iterate);
+  Start start = find_start(iterate, warm_start);
   if (!start.fault.empty())
     return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
   Monitor monitor(iterate, start.first_gradient, clock, callbacks);
-  monitor.conclude(run_method(iterate, monitor));
-}
-
-Result solve_since(const Stopwatch& clock, Backend& backend, const std::string& reason,
-                   const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  Result result;
-  const Log log(callbacks.log);
-  result.device = backend.traits().description;
-  result.setup = backend.activity();  // the monitor turns this into a difference
-  log.line("device        {}{}{}", result.device, reason.empty() ? "" : ": ", reason);
-  run({backend, options, log, result}, problem, callbacks, clock);
-  result.seconds.solve = clock.seconds();
-  return result;
+  if (start.warm) {
+    // A point that is still a solution stays put. Any other leaves its bounds by as much as it is in error.
+    const double error = monitor.measure_error();
+    if (error > context.options.tol) iterate.recentre(std::min(error, context.options.bound_push));
+  }
+  monitor.conclude(run_method(iterate, monitor, start.warm));
 }
 
 }  // namespace
 
-Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  validate(options);
-  return solve_since(Stopwatch(), backend, {}, problem, options, callbacks);
+Solver::Solver(Options options) : options_(std::move(options)) { validate(options_); }
+
+Solver::Solver(Backend& backend, Options options) : Solver(std::move(options)) { backend_ = &backend; }
+
+Result Solver::solve(const Problem& problem, const Callbacks& callbacks) {
+  return run(problem, nullptr, callbacks);
+}
+
+Result Solver::resume(const Problem& problem, const WarmStart& start, const Callbacks& callbacks) {
+  check_warm_start(problem.data(), start);
+  return run(problem, &start, callbacks);
+}
+
+Result Solver::run(const Problem& problem, const WarmStart* start, const Callbacks& callbacks) {
+  const Stopwatch clock;
+  if (backend_ == nullptr) {
+    // The choice of a GPU's own factorization is a choice of the GPU.
+    const std::string device =
+        options_.device == "auto" && options_.linear_solver == "cudss" ? "cuda" : options_.device;
+    BackendChoice choice = device == "auto" ? choose_backend(problem.data().variables(), options_.threads)
+                                            : BackendChoice{make_backend(device, options_.threads), {}};
+    own_backend_ = std::move(choice.backend);
+    backend_ = own_backend_.get();
+    choice_reason_ = std::move(choice.reason);
+  }
+  Options options = options_;
+  if (!problem.structure().has_hessian && options.hessian == "exact") options.hessian = "lbfgs";
+
+  Result result;
+  const Log log(callbacks.log);
+  result.device = backend_->traits().description;
+  result.setup = backend_->activity();  // the monitor turns this into a difference
+  log.line("device        {}{}{}", result.device, choice_reason_.empty() ? "" : ": ", choice_reason_);
+  iterate_to_the_end({*backend_, options, log, result, &analysis_}, problem, start, callbacks, clock);
+  result.seconds.solve = clock.seconds();
+  return result;
 }
 
 Result solve(const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  const Stopwatch clock;
-  validate(options);
-  // The choice of a GPU's own factorization is a choice of the GPU.
-  const std::string_view device = options.device == "auto" && options.linear_solver == "cudss"
-                                      ? "cuda"
-                                      : std::string_view(options.device);
-  const BackendChoice choice = device == "auto" ? choose_backend(problem.data().variables(), options.threads)
-                                                : BackendChoice{make_backend(device, options.threads), {}};
-  return solve_since(clock, *choice.backend, choice.reason, problem, options, callbacks);
+  return Solver(options).solve(problem, callbacks);
+}
+
+Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
+  return Solver(backend, options).solve(problem, callbacks);
 }
 
 }  // namespace thalweg

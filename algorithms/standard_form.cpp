@@ -144,7 +144,7 @@ bool StandardForm::choose_sum_scales(const Point& point) {
   return scale(violation.sum, m_) != 1;
 }
 
-void StandardForm::choose_scales(Point& point) {
+void StandardForm::choose_scales(Point& point, double push) {
   const Options& options = context_.options;
   if (settings_.scaling != FormSettings::Scaling::none) {
     const bool rows = settings_.scaling == FormSettings::Scaling::by_sums ? choose_sum_scales(point)
@@ -157,7 +157,7 @@ void StandardForm::choose_scales(Point& point) {
       m_, SlackBounds{lower_.data() + n_, upper_.data() + n_, model_constraint_box(), row_scales_.data(),
                       settings_.relax_inequalities ? 0.1 * std::min(options.tol, 1e-8) : 0});
   backend_.for_each(m_, Multiply{slacks, 1, point.constraints.data(), row_scales_.data()});
-  backend_.reduce(m_, PushInside{slacks, slack_box(), options.bound_push});
+  backend_.reduce(m_, PushInside{slacks, slack_box(), push});
   measure(point);
   if (settings_.tie_slacks)
     backend_.for_each(m_, FindSlackRows{has_residual_.data(), slack_box(), point.residual.data()});

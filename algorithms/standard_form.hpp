@@ -63,6 +63,8 @@ class StandardForm {
     return structure_.linear_constraints && structure_.quadratic_objective;
   }
 
+  bool has_exact_hessian() const { return !quasi_newton_; }
+
   Box box() const { return {lower_.data(), upper_.data()}; }
   Box slack_box() const { return {lower_.data() + n_, upper_.data() + n_}; }
   Box model_constraint_box() const { return {c_lower_.data(), c_upper_.data()}; }
@@ -83,7 +85,7 @@ class StandardForm {
 
   /// Chooses σ and D from the derivatives at this point, which must be the one linearized last, and scales
   /// both. Sets its slacks to the values of the constraints, pushed inside their bounds.
-  void choose_scales(Point& point);
+  void choose_scales(Point& point, double push);
 
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }

@@ -8,22 +8,35 @@ namespace {
 
 bool is_undefined(double value) { return !std::isfinite(value); }
 
-std::string describe_fault(const StandardForm& form, const Point& point) {
+struct Fault {
+  std::string what;
+  Index function = Problem::the_objective;
+};
+
+Fault find_fault(const StandardForm& form, const Point& point) {
   const ProblemData& data = form.problem().data();
   const auto first_undefined = [](std::span<const double> values) {
     return static_cast<Index>(std::ranges::find_if(values, is_undefined) - values.begin());
   };
-  if (is_undefined(point.objective)) return "the objective";
+  if (is_undefined(point.objective)) return {"the objective"};
   if (const Index i = first_undefined(point.constraints.download()); i < form.m())
-    return "constraint " + data.constraint_name(i);
+    return {"constraint " + data.constraint_name(i), i};
   if (const Index j = first_undefined(form.gradient().download()); j < form.n()) {
-    return "the objective's derivative by " + data.variable_name(j);
+    return {"the objective's derivative by " + data.variable_name(j)};
   }
   const Sparsity& jacobian = form.problem().structure().jacobian;
   const Index p = first_undefined(form.derivatives().download_jacobian());
-  if (p == jacobian.entries()) return "the size of the constraints";
-  return fmt::format("the derivative of constraint {} by {}", data.constraint_name(jacobian.entry_rows()[p]),
-                     data.variable_name(jacobian.column[p]));
+  if (p == jacobian.entries()) return {"the size of the constraints"};
+  const Index i = jacobian.entry_rows()[p];
+  return {fmt::format("the derivative of constraint {} by {}", data.constraint_name(i),
+                      data.variable_name(jacobian.column[p])),
+          i};
+}
+
+std::string describe_fault(const StandardForm& form, const Point& point) {
+  const auto [what, function] = find_fault(form, point);
+  const std::string operation = form.problem().undefined_operation(function, point.v.download());
+  return fmt::format("{} is undefined at the start{}", what, operation.empty() ? "" : " (" + operation + ")");
 }
 
 /// Returns whether the functions and their gradients are all defined.
@@ -35,7 +48,7 @@ bool evaluate_with_derivatives(StandardForm& form, Point& point) {
 /// A start on a singularity, such as log 0 or a zero distance, is usually cured by a small displacement.
 bool search_nearby(StandardForm& form, Point& point) {
   const std::vector<double>& start = form.problem().data().x_start;
-  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): solves must repeat
+  std::minstd_rand random;  // a fixed seed: solves must repeat
   for (const double radius : {1e-4, 1e-2, 1.0}) {
     for (const double least_offset : {0.5, -1.0, -1.0}) {
       std::vector<double> x = start;
@@ -52,9 +65,24 @@ bool search_nearby(StandardForm& form, Point& point) {
   return false;
 }
 
+bool take_warm_start(Iterate& iterate, const WarmStart& start) {
+  constexpr double least_push = 1e-14;
+  StandardForm& form = iterate.form();
+  Point& point = iterate.point();
+  point.v.upload(start.x);
+  form.context().backend.reduce(form.n(), PushInside{point.v.data(), form.box(), least_push});
+  if (!evaluate_with_derivatives(form, point)) return false;
+  form.choose_scales(point, least_push);
+  std::vector<double> y = form.row_scales().download();
+  for (Index i = 0; i < form.m(); ++i) y[i] = start.y[i] * form.objective_scale() / y[i];
+  iterate.y.upload(y);
+  iterate.match_bound_multipliers(least_push);
+  return true;
+}
+
 }  // namespace
 
-Start find_start(Iterate& iterate) {
+Start find_start(Iterate& iterate, const WarmStart* warm_start) {
   StandardForm& form = iterate.form();
   Backend& backend = form.context().backend;
   Point& point = iterate.point();
@@ -64,19 +92,27 @@ Start find_start(Iterate& iterate) {
   bool usable = evaluate_with_derivatives(form, point);
   Start start{std::max(0.0, backend.reduce(form.n(), LargestFinite{form.gradient().data()}).value), {}};
 
+  if (warm_start != nullptr) {
+    start.warm = take_warm_start(iterate, *warm_start);
+    if (start.warm) return start;
+    form.context().log.line(
+        "The model is undefined at the warm start, so the solve begins at the model's own.");
+    point.v.upload(form.problem().data().x_start);
+    usable = evaluate_with_derivatives(form, point);
+  }
   if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), form.context().options.bound_push})
           .moved > 0) {
     usable = evaluate_with_derivatives(form, point);
   }
   if (!usable) {
-    const std::string function = describe_fault(form, point);
+    const std::string fault = describe_fault(form, point);
     if (!search_nearby(form, point)) {
-      start.fault = function + " is undefined at the start, and no point nearby is usable";
+      start.fault = fault + ", and no point nearby is usable";
       return start;
     }
-    form.context().log.line("Starting nearby, because {} is undefined at the start.", function);
+    form.context().log.line("Starting nearby, because {}.", fault);
   }
-  form.choose_scales(point);
+  form.choose_scales(point, form.context().options.bound_push);
   backend.for_each(form.m(), Fill{iterate.y.data(), 0});
   iterate.center_bound_multipliers(1e3, 1);  // 1, unless the bound is far away
   return start;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "algorithms/iterate.hpp"
+#include "algorithms/solve.hpp"
 
 namespace thalweg {
 
@@ -11,10 +12,12 @@ struct Start {
   double first_gradient = 0;
   /// Names the function that is undefined, if no usable point was found.
   std::string fault;
+  bool warm = false;  ///< the iterate is at the warm start
 };
 
 /// Puts the iterate strictly inside its bounds, near the model's start, at a point where the functions and
 /// their gradients are defined. Scales the problem there, and sets y to 0 and the bound multipliers to 1.
-Start find_start(Iterate& iterate);
+/// A warm start, if the functions are defined there, is taken as it is, with its multipliers.
+Start find_start(Iterate& iterate, const WarmStart* warm_start);
 
 }  // namespace thalweg

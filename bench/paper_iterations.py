@@ -60,7 +60,9 @@ def main() -> None:
 
     with (BENCH / "paper_iterations.tsv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    print("| method | setting | solved | thalweg | paper | ratio of totals | geometric mean | largest excess |")
+    print(
+        "| method | setting | solved | thalweg | paper | ratio of totals | geometric mean | largest excess |"
+    )
     print("|---|---|---|--:|--:|--:|--:|---|")
     for method in FLAGS:
         published = {row["problem"]: int(row["iterations"]) for row in rows if row["method"] == method}

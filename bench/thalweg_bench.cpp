@@ -51,7 +51,8 @@ Outcome solve_on(const std::string& device, const Problem& problem, const Settin
 }
 
 /// Without Ipopt, the peer is thalweg on the CPU.
-std::pair<Outcome, Outcome> compare(const std::string& file, const std::optional<IpoptPeer>& ipopt, const Settings& settings) {
+std::pair<Outcome, Outcome> compare(const std::string& file, const std::optional<IpoptPeer>& ipopt,
+                                    const Settings& settings) {
   const PatternModel model = read_model(locate_model(file));
   const PatternProblem problem(model);
   const Outcome ours = solve_on(settings.device, problem, settings);
@@ -75,8 +76,8 @@ void run(const Settings& settings) {
   std::optional<IpoptPeer> ipopt;
   if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.threads);
   const std::string description = ipopt ? ipopt->describe() : "thalweg on the CPU";
-  fmt::print("thalweg on {} against {}; {} thread(s)\n\n{:<14}{:>32}{:>32}{:>10}\n", device, description, settings.threads, "", "thalweg",
-             settings.peer, "speed-up");
+  fmt::print("thalweg on {} against {}; {} thread(s)\n\n{:<14}{:>32}{:>32}{:>10}\n", device, description,
+             settings.threads, "", "thalweg", settings.peer, "speed-up");
 
   Json files = Json::array();
   int compared = 0, slower = 0;
@@ -107,9 +108,13 @@ void run(const Settings& settings) {
   fmt::print("\ngeometric-mean speed-up {:.2f} over the {} of {} files that both solve; slower on {}\n",
              speedup, compared, settings.files.size(), slower);
   if (settings.json.empty()) return;
-  const Json report{{"device", device}, {"peer", description},        {"threads", settings.threads},
-                    {"geomean_speedup", speedup}, {"compared", compared},
-                    {"slower", slower},           {"files", files}};
+  const Json report{{"device", device},
+                    {"peer", description},
+                    {"threads", settings.threads},
+                    {"geomean_speedup", speedup},
+                    {"compared", compared},
+                    {"slower", slower},
+                    {"files", files}};
   write_file_atomically(settings.json, report.dump(1, ' ', false, Json::error_handler_t::replace) + '\n');
 }
 

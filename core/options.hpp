@@ -67,7 +67,7 @@ struct Options {
   double chen_goldfarb_eta = 2;
   double chen_goldfarb_pi = 1000;
   double chen_goldfarb_varsigma = 0.9;
-  double chen_goldfarb_kappa = 1000;
+  double chen_goldfarb_kappa = 3;
   double chen_goldfarb_sigma = 0.0001;
   double chen_goldfarb_theta = 0.01;
   double chen_goldfarb_gamma = 1e10;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <string>
 #include <vector>
@@ -10,6 +11,11 @@
 namespace thalweg {
 
 class Backend;
+
+/// Modelling formats write an absent bound as a huge number.
+inline double as_bound(double value) {
+  return std::abs(value) >= infinite_bound ? std::copysign(infinity, value) : value;
+}
 
 /// The start and the bounds of
 ///
@@ -35,6 +41,7 @@ struct DerivativeStructure {
   Sparsity low_rank;  ///< U
   bool linear_constraints = false;
   bool quadratic_objective = false;  ///< of degree two at most
+  bool has_hessian = true;           ///< otherwise the solver approximates it
 };
 
 /// Where Evaluator::hessian writes, in the order of DerivativeStructure.
@@ -67,6 +74,13 @@ class Problem {
   virtual const DerivativeStructure& structure() const = 0;
   /// The evaluator must not outlive the problem or the back end.
   virtual std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const = 0;
+
+  static constexpr Index the_objective = -1;
+  /// The operation that makes a constraint or the objective, or its gradient, undefined at x. Empty if
+  /// unknown.
+  virtual std::string undefined_operation(Index /*function*/, std::span<const double> /*x*/) const {
+    return {};
+  }
 };
 
 }  // namespace thalweg

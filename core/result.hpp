@@ -37,6 +37,7 @@ struct Timings {
 
 struct Counts {
   int function_evaluations = 0;
+  int analyses = 0;  ///< symbolic ones
   int factorizations = 0;
   int fallback_factorizations =
       0;  ///< those of `factorizations` that the first choice of solver could not do

@@ -24,6 +24,8 @@ struct Sparsity {
   /// The row of each entry.
   std::vector<Index> entry_rows() const;
 
+  bool operator==(const Sparsity&) const = default;
+
   static Sparsity empty(Index rows) { return {std::vector<Index>(rows + 1, 0), {}}; }
 };
 

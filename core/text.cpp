@@ -20,12 +20,13 @@ std::string upper_case(std::string_view text) {
 
 std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  const char* end = text.data() + text.size();
+  const char* begin = text.data();
+  const char* end = begin + text.size();
   double value = 0;
-  std::from_chars_result parsed = std::from_chars(text.data(), end, value);
+  std::from_chars_result parsed = std::from_chars(begin, end, value);
   if (parsed.ec == std::errc::result_out_of_range) {
     long double wide = 0;
-    parsed = std::from_chars(text.data(), end, wide);
+    parsed = std::from_chars(begin, end, wide);
     value = static_cast<double>(wide);
   }
   if (parsed.ec != std::errc{} || parsed.ptr != end) return std::nullopt;

@@ -76,6 +76,10 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
   CLI::App& solve = *app.add_subcommand("solve", "Solve a model");
   add_model_arguments(solve, invocation);
   solve.add_option("--json", invocation.json, "Write the result to this file")->option_text("OUT");
+  solve
+      .add_option("--warm-start", invocation.warm_start,
+                  "Resume from the point and the multipliers in this result")
+      ->option_text("RESULT.json");
   solve.add_flag("--quiet", invocation.quiet, "Print no log and no summary");
   add_solver_options(solve, invocation.options);
 

@@ -13,7 +13,7 @@
 namespace thalweg {
 namespace {
 
-volatile std::sig_atomic_t stop_requested = 0;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+volatile std::sig_atomic_t stop_requested = 0;
 
 /// While it lives, the first Ctrl-C or SIGTERM ends the solve with its best point, and a second one kills.
 class StopOnSignal {
@@ -101,6 +101,8 @@ int run_solve(const Invocation& invocation, std::ostream& out) {
   }
   const Stopwatch reading;
   const PatternProblem problem = load(invocation);
+  std::optional<WarmStart> warm_start;
+  if (!invocation.warm_start.empty()) warm_start = read_warm_start(invocation.warm_start, problem.data());
   const double read_seconds = reading.seconds();
 
   Callbacks callbacks;
@@ -111,7 +113,9 @@ int run_solve(const Invocation& invocation, std::ostream& out) {
   for (const std::string& note : problem.data().notes) log.line("Note: {}.", note);
   log.line("");
   const StopOnSignal stop_on_signal;
-  const Result result = solve(problem, invocation.options, callbacks);
+  Solver solver(invocation.options);
+  const Result result =
+      warm_start ? solver.resume(problem, *warm_start, callbacks) : solver.solve(problem, callbacks);
   log_summary(log, result, read_seconds);
   if (!invocation.json.empty())
     write_file_atomically(invocation.json, result_to_json(problem.data(), result, read_seconds));

@@ -18,8 +18,9 @@ struct Invocation {
   std::string model;
   ParameterValues parameters;
   Options options;
-  std::string json;   ///< where `solve` writes its result
-  std::string point;  ///< where `eval` evaluates
+  std::string json;        ///< where `solve` writes its result
+  std::string warm_start;  ///< a result for `solve` to resume from
+  std::string point;       ///< where `eval` evaluates
   bool quiet = false;
 };
 

@@ -30,6 +30,10 @@ int line_at(std::string_view text, std::size_t offset) {
   return 1 + static_cast<int>(std::ranges::count(text.substr(0, offset), '\n'));
 }
 
+int line_of_key(std::string_view text, std::string_view key) {
+  return line_at(text, text.find(fmt::format("\"{}\"", key)));
+}
+
 /// The library's message without its leading error number and position.
 std::string_view cause_of(const Json::exception& error) {
   const std::string_view message = error.what();
@@ -58,6 +62,7 @@ std::string result_to_json(const ProblemData& data, const Result& result, double
                     {"linear_solves", result.seconds.linear_solves}}},
                   {"counts",
                    {{"function_evaluations", result.counts.function_evaluations},
+                    {"analyses", result.counts.analyses},
                     {"factorizations", result.counts.factorizations},
                     {"fallback_factorizations", result.counts.fallback_factorizations},
                     {"triangular_solves", result.counts.triangular_solves}}},
@@ -83,8 +88,22 @@ std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& e
 }
 
 PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data) {
-  const std::string file = path.string();
+  return parse_point(read_text_file(path), path.string(), data);
+}
+
+WarmStart read_warm_start(const std::filesystem::path& path, const ProblemData& data) {
   const std::string text = read_text_file(path);
+  PointFile point = parse_point(text, path.string(), data);
+  const auto undefined = [](double value) { return std::isnan(value); };
+  if (const auto found = std::ranges::find_if(point.x, undefined); found != point.x.end()) {
+    throw InputError(path.string(), line_of_key(text, "x"),
+                     fmt::format("x[{}] is null, not a number", found - point.x.begin()));
+  }
+  std::ranges::replace_if(point.y, undefined, 0);  // a multiplier that overflowed
+  return {std::move(point.x), std::move(point.y)};
+}
+
+PointFile parse_point(const std::string& text, const std::string& file, const ProblemData& data) {
   // Unlike the ordered kind, this one never copies a value, which for deep nesting would overflow the stack.
   nlohmann::json json;
   try {
@@ -97,12 +116,20 @@ PointFile read_point_file(const std::filesystem::path& path, const ProblemData& 
   if (!json.is_object() || !json.contains("x"))
     throw InputError(file, 1, "a point is a JSON object with the key \"x\"");
 
+  if (const auto version = json.find("format_version");
+      version != json.end() &&
+      (!version->is_number_integer() || *version < 1 || *version > result_format_version)) {
+    throw InputError(file, line_of_key(text, "format_version"),
+                     fmt::format("this release reads format versions up to {}, and the file has another",
+                                 result_format_version));
+  }
+
   const auto numbers = [&](const char* key, Index count, std::string_view what) {
     std::vector<double> values(count, 0);
     if (!json.contains(key)) return values;
     const nlohmann::json& list = json[key];
     const auto refuse = [&](const std::string& cause) {
-      throw InputError(file, line_at(text, text.find(fmt::format("\"{}\"", key))), cause);
+      throw InputError(file, line_of_key(text, key), cause);
     };
     if (!list.is_array()) refuse(fmt::format("\"{}\" should be a list of numbers", key));
     if (std::ssize(list) != count)

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "algorithms/point_evaluation.hpp"
+#include "algorithms/solve.hpp"
 #include "core/result.hpp"
 
 // The JSON that the command line reads and writes. docs/command-line.md describes it.
@@ -25,5 +26,9 @@ struct PointFile {
 
 /// Reads a point for this problem; y and v default to zero. Throws InputError.
 PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data);
+PointFile parse_point(const std::string& text, const std::string& file, const ProblemData& data);
+
+/// Reads x and y from a result of this release or an earlier one. Throws InputError.
+WarmStart read_warm_start(const std::filesystem::path& path, const ProblemData& data);
 
 }  // namespace thalweg

@@ -235,6 +235,21 @@ struct CenterBoundMultipliers {
   }
 };
 
+/// Raises the multiplier of the bound that the Lagrangian's gradient presses on until it bears that gradient.
+struct RaiseBoundMultipliers {
+  double* zl;
+  double* zu;
+  Box box;
+  const double* v;
+  const double* gradient;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    zl[i] = gap.has_lower * larger(zl[i], gradient[i]);
+    zu[i] = gap.has_upper * larger(zu[i], -gradient[i]);
+  }
+};
+
 /// Moves a value inside its bounds by `push` times their size, or times their distance if that is less.
 /// Counts the values moved.
 struct PushInside {

@@ -46,7 +46,7 @@ using Catalogue = KernelList<
     struct BackwardUnderStep, struct BackwardInStep,
     // barrier_kernels.hpp
     struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
-    struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct PushInside,
+    struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct RaiseBoundMultipliers, struct PushInside,
     struct ConstraintRhs,
     // method_kernels.hpp
     struct ConstraintProducts, struct Centrality, struct DualBoxStep, struct FindSlackRows, struct RankTwoUpdate,

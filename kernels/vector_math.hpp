@@ -5,7 +5,7 @@
 // glibc declares its SIMD elementary functions only under -ffast-math, which would also let the compiler
 // assume that no value is NaN or infinite. Declaring them here gives the first without the second.
 
-#ifdef THALWEG_HAVE_LIBMVEC
+#if defined(THALWEG_HAVE_LIBMVEC) && __has_attribute(simd)
 extern "C" {
 #define THALWEG_SIMD_FUNCTION __attribute__((simd("notinbranch"))) double
 THALWEG_SIMD_FUNCTION exp(double) noexcept;

@@ -17,40 +17,51 @@ constexpr int max_refinement_steps = 6;
 constexpr int max_krylov_steps = 10;
 constexpr int krylov_patience = 3;  ///< steps without a gain
 
+std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity sparsity,
+                                           std::vector<PivotKind> kinds) {
+  std::shared_ptr<KktAnalysis> none;
+  std::shared_ptr<KktAnalysis>& kept = context.kept_analysis != nullptr ? *context.kept_analysis : none;
+  if (!kept || kept->sparsity != sparsity || kept->kinds != kinds) {
+    kept = std::make_shared<KktAnalysis>(KktAnalysis{std::move(sparsity), std::move(kinds)});
+  }
+  return kept;
+}
+
 }  // namespace
 
 RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
                              int expected_factorizations)
     : context_(context),
       settings_{resolve_threads(context.options.threads), expected_factorizations},
-      sparsity_(std::move(off_diagonal)),
-      kinds_(std::move(kinds)),
-      size_(sparsity_.rows()),
-      rows_(context.backend, sparsity_, size_),
-      off_diagonal_(context.backend, sparsity_.column.size()),
+      analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
+      size_(sparsity().rows()),
+      rows_(context.backend, sparsity(), size_),
+      off_diagonal_(context.backend, sparsity().column.size()),
       diagonal_(context.backend, size_),
       residual_(context.backend, size_),
       candidate_(context.backend, size_),
       directions_(context.backend, std::size_t{max_krylov_steps} * size_),
-      images_(context.backend, std::size_t{max_krylov_steps} * size_),
-      fast_(analyse_first_choice()),
-      active_(fast_.get()) {
-  context.result.linear_solver = fast_->description();
+      images_(context.backend, std::size_t{max_krylov_steps} * size_) {
+  if (!analysis_->fast) analysis_->fast = analyse_first_choice();
+  return_to_fast();
+  context.result.linear_solver = active_->description();
   context.log.line("linear solver {}", context.result.linear_solver);
 }
 
 std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
   const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+  ++context_.result.counts.analyses;
   Backend& backend = context_.backend;
   const Options& options = context_.options;
   const std::string_view name =
       options.linear_solver == "auto" ? default_factorization(backend) : options.linear_solver;
   auto factorization = make_factorization(name, backend, settings_);
   const bool on_gpu = !backend.traits().shares_host_memory && (name == "cusolver" || name == "cudss");
-  if (options.kkt == "condensed" || (options.kkt == "auto" && on_gpu && condensing_pays(sparsity_, kinds_))) {
+  if (options.kkt == "condensed" ||
+      (options.kkt == "auto" && on_gpu && condensing_pays(sparsity(), analysis_->kinds))) {
     factorization = make_condensed(backend, std::move(factorization));
   }
-  factorization->analyse(sparsity_, kinds_);
+  factorization->analyse(sparsity(), analysis_->kinds);
   return factorization;
 }
 
@@ -60,14 +71,16 @@ bool RefinedSolver::escalate() {
   const std::string& asked = context_.options.linear_solver;
   const std::string_view first = asked == "auto" ? default_factorization(context_.backend) : asked;
   if (escalated() || asked == "ldl" || first == name) return false;
-  if (!fallback_) {
+  if (!analysis_->fallback) {
     const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
-    fallback_ = make_factorization(name, context_.backend, settings_);
-    fallback_->analyse(sparsity_, kinds_);
+    ++context_.result.counts.analyses;
+    auto fallback = make_factorization(name, context_.backend, settings_);
+    fallback->analyse(sparsity(), analysis_->kinds);
+    analysis_->fallback = std::move(fallback);
     context_.log.line("Refinement failed with {}. The steps marked p are factorized on the CPU by {}.", first,
                       name);
   }
-  active_ = fallback_.get();
+  active_ = analysis_->fallback.get();
   return true;
 }
 

@@ -9,6 +9,13 @@
 
 namespace thalweg {
 
+/// The factorizations that have been analysed for one structure.
+struct KktAnalysis {
+  Sparsity sparsity;
+  std::vector<PivotKind> kinds;
+  std::unique_ptr<Factorization> fast, fallback;
+};
+
 /// A symmetric matrix on a back end, with solutions that are accurate for the matrix itself, whatever the
 /// factorization perturbed: plain refinement first, then Krylov steps, then a factorization that pivots.
 class RefinedSolver {
@@ -17,7 +24,7 @@ class RefinedSolver {
   RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
                 int expected_factorizations);
 
-  const Sparsity& sparsity() const { return sparsity_; }
+  const Sparsity& sparsity() const { return analysis_->sparsity; }
   const Index* columns() const { return rows_.columns(); }
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
@@ -32,8 +39,8 @@ class RefinedSolver {
 
   /// Hands later matrices to the fallback on the CPU. Returns false if it has them already, or there is none.
   bool escalate();
-  void return_to_fast() { active_ = fast_.get(); }
-  bool escalated() const { return active_ != fast_.get(); }
+  void return_to_fast() { active_ = analysis_->fast.get(); }
+  bool escalated() const { return active_ != analysis_->fast.get(); }
 
  private:
   std::unique_ptr<Factorization> analyse_first_choice();
@@ -43,16 +50,14 @@ class RefinedSolver {
 
   SolveContext context_;
   FactorizationSettings settings_;
-  Sparsity sparsity_;
-  std::vector<PivotKind> kinds_;
+  std::shared_ptr<KktAnalysis> analysis_;
   Index size_;
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
   Vector directions_, images_;  ///< of the Krylov steps
   double growth_ = 0;
-  std::unique_ptr<Factorization> fast_, fallback_;
-  Factorization* active_;
+  Factorization* active_ = nullptr;
 };
 
 }  // namespace thalweg

@@ -62,6 +62,11 @@ class PatternModel {
   void add_quadratic(Sum sum, Index first, Index second, double coefficient);
   void add_term(Sum sum, Instance instance, double weight = 1);
 
+  void set_variable_bounds(Index variable, double lower, double upper);
+  /// Constraints are numbered from 0, in the order in which they were added.
+  void set_constraint_bounds(Index constraint, double lower, double upper);
+  void set_parameters(Instance instance, std::span<const double> parameters);
+
   void add_note(std::string note) { data_.notes.push_back(std::move(note)); }
 
   const ProblemData& data() const { return data_; }

@@ -4,6 +4,7 @@
 
 #include "kernels/row_folder.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "problems/undefined_operation.hpp"
 
 namespace thalweg {
 namespace {
@@ -173,6 +174,14 @@ class PatternEvaluator final : public Evaluator {
 };
 
 }  // namespace
+
+std::string PatternProblem::undefined_operation(Index function, std::span<const double> x) const {
+  // The objective is the first sum, and the constraints are the later ones that are not inner.
+  PatternModel::Sum sum = PatternModel::objective;
+  for (Index constraint = the_objective; constraint < function; constraint += model_.is_inner(sum) ? 0 : 1)
+    ++sum;
+  return find_undefined_operation(model_, sum, x);
+}
 
 std::unique_ptr<Evaluator> PatternProblem::make_evaluator(Backend& backend) const {
   return std::make_unique<PatternEvaluator>(backend, plan_);

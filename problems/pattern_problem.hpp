@@ -12,18 +12,19 @@ class PatternProblem final : public Problem {
   /// Up to this many variables, a dense block in the Hessian costs less than a row in the KKT matrix.
   static constexpr Index default_longest_expanded_sum = 48;
 
-  explicit PatternProblem(const PatternModel& model,
-                          Index longest_expanded_sum = default_longest_expanded_sum)
-      : data_(model.data()), plan_(plan_evaluation(model, longest_expanded_sum)) {}
+  explicit PatternProblem(PatternModel model, Index longest_expanded_sum = default_longest_expanded_sum)
+      : model_(std::move(model)), plan_(plan_evaluation(model_, longest_expanded_sum)) {}
 
-  const ProblemData& data() const override { return data_; }
+  const ProblemData& data() const override { return model_.data(); }
   const DerivativeStructure& structure() const override { return plan_.structure; }
   std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const override;
+
+  std::string undefined_operation(Index function, std::span<const double> x) const override;
 
   const EvaluationPlan& plan() const { return plan_; }
 
  private:
-  ProblemData data_;
+  PatternModel model_;
   EvaluationPlan plan_;
 };
 

@@ -3,6 +3,7 @@ include(GoogleTest)
 
 add_executable(thalweg_tests
   backend_test.cpp
+  callback_problem_test.cpp
   command_line_test.cpp
   core_test.cpp
   device_test.cpp
@@ -11,9 +12,11 @@ add_executable(thalweg_tests
   kkt_system_test.cpp
   methods_test.cpp
   pattern_test.cpp
+  planted_solution_test.cpp
   sif_test.cpp
   solve_test.cpp
   strict_backend_test.cpp
+  warm_start_test.cpp
   support/fixtures.cpp
   support/formula_model.cpp)
 thalweg_target(thalweg_tests)

@@ -1,5 +1,6 @@
 #include "interfaces/command_line.hpp"
 
+#include <clocale>
 #include <csignal>
 #include <cstdlib>
 #include <nlohmann/json.hpp>
@@ -50,6 +51,54 @@ TEST_F(CommandLine, SolveLogsAndWritesAResultThatEvalAccepts) {
   }
   EXPECT_TRUE(at["x_lower"][2].is_null());
 }
+
+TEST_F(CommandLine, AWarmStartResumesFromAResult) {
+  ASSERT_EQ(run({"solve", model, "--max-iter", "4", "--json", result_file}), 1);
+  ASSERT_EQ(run({"solve", model, "--warm-start", result_file, "--json", result_file}), 0) << err.str();
+  ASSERT_EQ(run({"solve", model, "--warm-start", result_file, "--json", result_file}), 0);
+  EXPECT_EQ(result()["iterations"], 0);
+
+  EXPECT_EQ(run({"solve", model, "--param", "N=7", "--warm-start", result_file}), 2);
+  EXPECT_THAT(err.str(), HasSubstr("result.json:1: \"x\" has"));
+  EXPECT_EQ(run({"solve", model, "--warm-start",
+                 folder.write("later.json", "{\"x\": [],\n\"format_version\": 99}")}),
+            2);
+  EXPECT_THAT(err.str(), HasSubstr("later.json:2: this release reads format versions up to 1"));
+}
+
+TEST_F(CommandLine, AResultOfFormatVersion1StillOpens) {
+  ASSERT_EQ(run({"solve", model, "--param", "N=20", "--warm-start",
+                 source_file("tests/data/result-version-1.json"), "--json", result_file}),
+            0)
+      << err.str();
+  EXPECT_EQ(result()["iterations"], 0);
+}
+
+// NOLINTBEGIN(concurrency-mt-unsafe): the test changes the process's locale on purpose
+TEST_F(CommandLine, ALocaleWithDecimalCommasChangesNothing) {
+  const auto outcome = [&] {
+    EXPECT_EQ(run({"solve", model, "--tol", "1.5e-8", "--json", result_file}), 0) << err.str();
+    EXPECT_EQ(run({"eval", model, "--at", result_file}), 0) << err.str();
+    return out.str();
+  };
+  const std::string expected = outcome();
+  const std::string make_locale =
+      "localedef -i de_DE -f ISO-8859-1 '" + (folder.path() / "commas").string() + "'";
+  if (std::system(make_locale.c_str()) != 0) GTEST_SKIP() << "the locales package is not installed";
+  setenv("LOCPATH", folder.path().c_str(), 1);
+  ASSERT_NE(std::setlocale(LC_ALL, "commas"), nullptr);
+  unsetenv("LOCPATH");
+  ASSERT_STREQ(std::localeconv()->decimal_point, ",");
+  struct Commas : std::numpunct<char> {
+    char do_decimal_point() const override { return ','; }
+  };
+  std::locale::global(std::locale(std::locale::classic(), new Commas));
+  out.imbue(std::locale());
+  const std::string found = outcome();
+  std::locale::global(std::locale::classic());
+  EXPECT_EQ(found, expected);
+}
+// NOLINTEND(concurrency-mt-unsafe)
 
 TEST_F(CommandLine, AnyOtherStatusExitsWithOne) {
   EXPECT_EQ(run({"solve", model, "--quiet", "--max-iter", "1", "--json", result_file}), 1);

@@ -106,7 +106,58 @@ TEST(Auto, AnUndefinedStartIsLeftOrNamed) {
   EXPECT_THAT(solve_optimal(formula_model({{0}}, "X1 - LOG(X1)")).x, near({1}, 1e-6));
   const Result result = solve(PatternProblem(formula_model({{0}}, "X1", {{"X1"}, {"LOG(-1 - X1**2)"}})));
   EXPECT_EQ(result.status, Status::evaluation_error);
-  EXPECT_THAT(result.message, HasSubstr("constraint C2 is undefined"));
+  EXPECT_THAT(result.message,
+              HasSubstr("constraint C2 is undefined at the start (log(-1) in the pattern LOG("));
+}
+
+TEST(Auto, AnUndefinedOperationIsTracedThroughInnerSumsAndDerivatives) {
+  PatternModel model = formula_model({{0, 0, 0}}, "SQRT(X1)");
+  EXPECT_THAT(solve(PatternProblem(model)).message,
+              HasSubstr("/ 0 in the derivative of the pattern SQRT(X1)"));
+
+  const PatternModel::Sum inner = model.add_inner_sum();
+  model.add_constant(inner, 3);
+  const Index arcsine = model.add_outer_pattern(formula_pattern("ASIN(X1)", 1));
+  model.add_term(model.add_constraint(0, 1, "ANGLE"), model.add_instance(arcsine, std::array{inner}));
+  EXPECT_THAT(solve(PatternProblem(model)).message,
+              HasSubstr("constraint ANGLE is undefined at the start (asin(3) in"));
+}
+
+// By symmetry, Newton's steps from (2, 2) stop at (5, 5).
+TEST_P(Solve, AStationaryPointThatIsNoMinimumIsLeft) {
+  const PatternProblem problem(
+      formula_model({{2, 0, 100}, {2, 0, 100}}, "-X1**2 - X2**2", {{"X1 + X2", -infinity, 10}}));
+  const Result result = solve(backend(), problem);
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.objective, -100, 1e-5);
+}
+
+TEST(Auto, AStationaryStartIsLeftOnlyIfItIsNoMinimum) {
+  EXPECT_NEAR(solve_optimal(formula_model({{0}, {0}}, "X1**2 + (X2**2 - 1)**2")).objective, 0, 1e-10);
+  EXPECT_NEAR(solve_optimal(formula_model({{1}, {0}}, "X1", {{"X1**2 + X2**2", 1, 1}})).objective, -1, 1e-7);
+  EXPECT_EQ(solve_optimal(formula_model({{0}, {0}}, "X1**2 + X2**4")).iterations, 0);
+  EXPECT_EQ(solve(PatternProblem(formula_model({{0}}, "-X1**2"))).status, Status::unbounded);
+}
+
+TEST(Auto, ALimitReachedAfterLeavingASolutionReturnsThatSolution) {
+  const Result result = solve_optimal(formula_model({{0}}, "(X1**2 - 7)**2"), {.max_iter = 1});
+  EXPECT_EQ(result.objective, 49);
+}
+
+TEST(Auto, AHandOverShowsInTheLogAndKeepsTheAnswer) {
+  std::string log;
+  const PatternProblem problem(formula_model({{3}}, "X1", {{"X1**2 + 1"}}));
+  const Result result = solve(problem, {}, {[&](std::string_view line) { log += line; }});
+  EXPECT_THAT(log, HasSubstr("Starting again with"));
+  EXPECT_EQ(result.status, Status::infeasible);
+  EXPECT_NEAR(result.x[0], 0, 1e-4);
+  EXPECT_NEAR(result.violation, 1, 1e-6);
+}
+
+TEST(Auto, AnUpperBoundOnAConstraintHasAPositiveMultiplier) {
+  const Result result = solve_optimal(formula_model({{}}, "-X1", {{"X1", -infinity, 1}}));
+  EXPECT_NEAR(result.objective, -1, 1e-7);
+  EXPECT_NEAR(result.y[0], 1, 1e-7);
 }
 
 TEST(Auto, UnitsDoNotChangeTheSolution) {

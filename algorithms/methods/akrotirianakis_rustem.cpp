@@ -9,8 +9,8 @@ namespace {
 class AkrotirianakisRustem final : public Method {
  public:
   explicit AkrotirianakisRustem(MethodParts& parts)
-      : parts_(parts), options_(parts.options), mu_(options_.mu_init) {
-    parts.steps.estimate_multipliers(parts.step);
+      : parts_(parts), options_(parts.options), mu_(parts.first_mu(options_.mu_init)) {
+    parts.estimate_multipliers();
     parts.report.mu = mu_;
   }
 

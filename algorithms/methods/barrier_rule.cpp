@@ -6,11 +6,11 @@
 
 namespace thalweg {
 
-BarrierRule::BarrierRule(const Iterate& iterate, const Options& options)
+BarrierRule::BarrierRule(const Iterate& iterate, bool adaptive, double first_mu)
     : iterate_(iterate),
-      adaptive_(options.barrier_rule == "adaptive" && iterate.form().bound_count() > 0),
+      adaptive_(adaptive && iterate.form().bound_count() > 0),
       free_(adaptive_),
-      mu_(options.mu_init) {
+      mu_(first_mu) {
   recent_errors_.fill(infinity);
 }
 

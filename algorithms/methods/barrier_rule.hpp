@@ -11,7 +11,7 @@ namespace thalweg {
 /// convergence (Nocedal, Wächter and Waltz, 2009).
 class BarrierRule {
  public:
-  BarrierRule(const Iterate& iterate, const Options& options);
+  BarrierRule(const Iterate& iterate, bool adaptive, double first_mu);
 
   double mu() const { return mu_; }
   bool is_free() const { return free_; }

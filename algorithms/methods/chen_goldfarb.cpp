@@ -14,10 +14,10 @@ class ChenGoldfarb final : public Method {
       : parts_(parts),
         options_(parts.options),
         corrected_(parts.make_direction()),
-        mu_(options_.mu_init),
+        mu_(parts.first_mu(options_.mu_init)),
         penalty_(options_.chen_goldfarb_penalty),
         small_step_(options_.chen_goldfarb_pi) {
-    parts.steps.estimate_multipliers(parts.step);
+    parts.estimate_multipliers();
     parts.report.mu = mu_;
   }
 

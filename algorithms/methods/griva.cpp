@@ -14,7 +14,7 @@ class Griva final : public Method {
         next_step_(parts.make_direction()),
         kept_y_(parts.backend, parts.form.m()),
         beta_(options_.griva_beta) {
-    parts.steps.estimate_multipliers(parts.step);
+    parts.estimate_multipliers();
     note_progress();
     dual_shift_ = std::min(error_, 1 / beta_);
     parts.report.mu = mu_;

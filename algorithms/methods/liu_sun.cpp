@@ -14,7 +14,7 @@ class LiuSun final : public Method {
         options_(parts.options),
         auxiliary_(parts.make_direction()),
         target_(parts.backend, parts.form.m()),
-        mu_(options_.liu_sun_mu_init),
+        mu_(parts.first_mu(options_.liu_sun_mu_init)),
         penalty_(options_.liu_sun_penalty) {
     parts.match_multipliers_to_slacks();
     parts.report.mu = mu_;
@@ -26,8 +26,16 @@ class LiuSun final : public Method {
     while (parts_.iterate.barrier_error(mu_) < mu_ && mu_ > least_mu)
       mu_ = std::max(least_mu, options_.liu_sun_tau * mu_);
     if (parts_.monitor.at_stationary_violation()) return Status::infeasible;
-    if (parts_.monitor.at_singular_point()) return Status::singular;
+    if (parts_.monitor.at_singular_point(options_.singular_tol)) return Status::singular;
     return parts_.step_or_give_up([&](double shift) { return step(shift); });
+  }
+
+  /// Rounding can end the approach to a singular point early, so a stall needs less evidence.
+  std::optional<Status> reconsider(Status status) override {
+    const Monitor& monitor = parts_.monitor;
+    const bool singular = status == Status::stalled && !monitor.has_solution() &&
+                          monitor.at_singular_point(std::sqrt(options_.singular_tol));
+    return singular ? Status::singular : status;
   }
 
  private:

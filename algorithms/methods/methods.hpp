@@ -7,6 +7,8 @@
 namespace thalweg {
 
 std::unique_ptr<Method> make_auto_method(MethodParts& parts);
+std::unique_ptr<Method> make_filter_method(MethodParts& parts);
+std::unique_ptr<Method> make_cautious_filter_method(MethodParts& parts);
 std::unique_ptr<Method> make_liu_sun(MethodParts& parts);
 std::unique_ptr<Method> make_akrotirianakis_rustem(MethodParts& parts);
 std::unique_ptr<Method> make_griva(MethodParts& parts);

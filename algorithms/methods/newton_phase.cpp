@@ -5,11 +5,18 @@ namespace {
 
 constexpr int watchdog_trigger = 10;  ///< shortened steps in a row
 
+/// Whether the equations alone determine the variables.
+bool is_square(const StandardForm& form) {
+  const auto slacks = form.fixed().begin() + form.n();
+  return std::count(form.fixed().begin(), slacks, false) == std::count(slacks, form.fixed().end(), true);
+}
+
 }  // namespace
 
-NewtonPhase::NewtonPhase(MethodParts& parts)
+NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
     : parts_(parts),
-      barrier_(parts.iterate, parts.form.context().options),
+      proximal_(style.proximal && !is_square(parts.form)),
+      barrier_(parts.iterate, style.adaptive, parts.first_mu(parts.options.mu_init)),
       filter_(parts.iterate.point().infeasibility()),
       predictor_(parts.backend, parts.form.n(), parts.form.m()),
       saved_(parts.backend, parts.form.n(), parts.form.m()) {}
@@ -38,8 +45,9 @@ bool NewtonPhase::take_longest(char kind) {
 /// Δy finite where the constraints are nearly dependent. One plain step solves linear equations, so those get
 /// none.
 double NewtonPhase::proximal_shift() const {
-  if (parts_.form.structure().linear_constraints && parts_.form.bound_count() == 0) return 0;
-  return parts_.iterate.point().infeasibility() / std::max(1e8, 100 * parts_.iterate.multiplier_norm());
+  if (!proximal_ || (parts_.form.structure().linear_constraints && parts_.form.bound_count() == 0)) return 0;
+  return parts_.iterate.point().infeasibility() /
+         std::max(proximal_weight_, 100 * parts_.iterate.multiplier_norm());
 }
 
 bool NewtonPhase::compute(double target, Direction& step) {
@@ -85,8 +93,15 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   if (exact && barrier_.is_free()) return moved_if(take_longest(' '));
   if (shortened_ >= watchdog_trigger && start_watchdog()) return Outcome::moved;
 
+  const double before = point.infeasibility();
+  // Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints.
+  const bool held_back =
+      short_of_constraints_ && parts_.steps.effect_of(parts_.step).linearized() > 0.1 * before;
   if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();
+  short_of_constraints_ =
+      parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 && !parts_.monitor.is_feasible();
+  if (held_back) proximal_weight_ *= 100;
   shortened_ = parts_.report.taken.trials > 1 ? shortened_ + 1 : 0;
   by_kkt_error_ = 0;
   return Outcome::moved;

@@ -9,7 +9,12 @@ namespace thalweg {
 /// Plain primal-dual Newton steps, accepted by a filter.
 class NewtonPhase {
  public:
-  explicit NewtonPhase(MethodParts& parts);
+  struct Style {
+    bool adaptive;  ///< μ may be free
+    bool proximal;  ///< steps are slightly regularised
+  };
+
+  NewtonPhase(MethodParts& parts, Style style);
 
   /// Takes one step. Returns false, with the iterate unmoved, if Newton's step is of no use here.
   bool iterate();
@@ -36,6 +41,9 @@ class NewtonPhase {
   bool take_longest(char kind);
 
   MethodParts& parts_;
+  bool proximal_;
+  double proximal_weight_ = 1e8;       ///< r
+  bool short_of_constraints_ = false;  ///< a full step left most of the infeasibility
   BarrierRule barrier_;
   Filter filter_;
   Direction predictor_;

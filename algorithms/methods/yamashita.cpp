@@ -15,8 +15,8 @@ class Yamashita final : public Method {
     const Iterate& iterate = parts.iterate;
     const Point& start = iterate.point();
     first_ = {start.objective, start.barrier_terms, start.residual_norms.sum};
-    parts.steps.estimate_multipliers(parts.step);
-    mu_ = std::max(1.0, iterate.residuals().product_sum / std::max(1, parts.form.size()));
+    parts.estimate_multipliers();
+    mu_ = parts.first_mu(std::max(1.0, iterate.residuals().product_sum / std::max(1, parts.form.size())));
     tolerance_factor_ = std::max(1.0, options_.yamashita_mc * error(mu_));  // section 6.3.3
     parts.report.mu = mu_;
   }

@@ -1,0 +1,11 @@
+# Without THALWEG_FUZZ the targets are only compiled, which keeps them from going stale.
+foreach(parser sif fortran point)
+  if(THALWEG_FUZZ)
+    add_executable(fuzz_${parser} ${parser}_fuzzer.cpp)
+    target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${parser} OBJECT ${parser}_fuzzer.cpp)
+  endif()
+  thalweg_target(fuzz_${parser})
+  target_link_libraries(fuzz_${parser} PRIVATE thalweg_commands)
+endforeach()
