@@ -21,7 +21,7 @@ FLAGS = {
     "akrotirianakis-rustem": "--tol 1e-8",
     "griva": "--tol 1e-8 --max-iter 100000",
     "yamashita": "--tol 1.4e-6",
-    "chen-goldfarb": "--tol 1e-8",
+    "chen-goldfarb": "--tol 1e-10",
 }
 
 
