@@ -180,7 +180,6 @@ void Monitor::conclude(Status reason) {
   Result& result = form_.context().result;
   // A point that was feasible refutes a claim of infeasibility.
   if (reason == Status::infeasible && has_seen_feasible()) reason = Status::stalled;
-
   if (reason == Status::stalled && !has_solution() && at_singular_point(options_.singular_tol))
     reason = Status::singular;
   const bool best_is_lower = best_.error() <= options_.tol && best_.objective < current_.objective &&
@@ -198,6 +197,11 @@ void Monitor::conclude(Status reason) {
     result.status = Status::acceptable;
   if (reason == Status::stalled && current_.error() <= options_.tol) result.status = Status::optimal;
   if (reason == Status::infeasible) result.message = describe_worst_constraints();
+  // Only negative curvature makes a solve go on from a solution.
+  if (is_solved(result.status) && !about_this_point && best_iteration_ < attempt_iteration_) {
+    result.message =
+        "the point is stationary but no minimum, and the search beyond it found no lower solution";
+  }
   result.objective = current_.objective;
   result.violation = current_.violation;
   result.stationarity = current_.stationarity;

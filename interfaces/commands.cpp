@@ -46,6 +46,8 @@ auto blaming(const std::filesystem::path& file, const Action& action) {
     throw;
   } catch (const Error& error) {
     throw InputError(file.string(), 0, error.what());
+  } catch (const std::bad_alloc&) {
+    throw InputError(file.string(), 0, "the model does not fit in memory");
   }
 }
 

@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 
 fs::path locate_model(const std::string& name) {
   std::error_code ignored;
-  const fs::path path(name);
+  fs::path path(name);
   if (path.has_parent_path() || fs::is_regular_file(path, ignored)) return path;
   const char* folder = std::getenv("MASTSIF");  // NOLINT(concurrency-mt-unsafe): nothing here sets one
   if (folder == nullptr) {

@@ -142,6 +142,7 @@ TEST(Auto, AStationaryStartIsLeftOnlyIfItIsNoMinimum) {
 TEST(Auto, ALimitReachedAfterLeavingASolutionReturnsThatSolution) {
   const Result result = solve_optimal(formula_model({{0}}, "(X1**2 - 7)**2"), {.max_iter = 1});
   EXPECT_EQ(result.objective, 49);
+  EXPECT_THAT(result.message, HasSubstr("stationary but no minimum"));
 }
 
 TEST(Auto, AHandOverShowsInTheLogAndKeepsTheAnswer) {

@@ -36,7 +36,7 @@ class Supervisor final : public Method {
 
   std::optional<Status> iterate() override {
     // A further attempt must not cost the answer in hand.
-    const bool have_answer = escapes_ > 0 || least_violation_ < infinity;
+    const bool have_answer = escapes_ > 0 || seems_infeasible();
     if (have_answer && (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > 0.8))
       return Status::stalled;
     if (!monitor_.has_solution() && next_ < successors.size() && is_stagnant()) return Status::stalled;
@@ -52,13 +52,14 @@ class Supervisor final : public Method {
     if (status == Status::optimal || status == Status::unbounded) return status;
     if (escapes_ > 0 && status != Status::interrupted)
       return Status::stalled;  // the monitor has the best solution
-    if (least_violation_ == infinity || monitor_.has_seen_feasible() || status == Status::interrupted)
-      return status;
+    if (!seems_infeasible() || status == Status::interrupted) return status;
     parts_.iterate.restore(*stationary_);
     return Status::infeasible;
   }
 
  private:
+  bool seems_infeasible() const { return stationary_ && !monitor_.has_seen_feasible(); }
+
   void begin_attempt(std::unique_ptr<Method> method) {
     method_ = std::move(method);
     parts_.negligible_steps = 0;
@@ -110,7 +111,7 @@ class Supervisor final : public Method {
   }
 
   bool hand_over() {
-    const std::size_t allowed = least_violation_ < infinity ? second_opinions : successors.size();
+    const std::size_t allowed = seems_infeasible() ? second_opinions : successors.size();
     if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > 0.8) return false;
     const Successor& successor = successors[next_++];
     log_.line("No solution this way. Starting again with {}.", successor.name);

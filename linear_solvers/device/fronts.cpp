@@ -1,6 +1,7 @@
 #include "linear_solvers/device/fronts.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "core/errors.hpp"
 #include "kernels/vector_kernels.hpp"
@@ -150,18 +151,18 @@ void DeviceFronts::forward(const DeviceFactor& factor) {
 
 void DeviceFronts::backward(const DeviceFactor& factor) {
   double* vectors = vectors_.data();
-  for (auto level = plan_.levels.rbegin(); level != plan_.levels.rend(); ++level) {
-    backend_.for_each(row_count(level->first, level->end),
-                      FetchSolvedRows{rows_of(*level), rows_.data(), factor.x, vectors});
-    for (Index step = (batched_width(*level) + front_step - 1) / front_step; step-- > 0;) {
+  for (const Level& level : std::views::reverse(plan_.levels)) {
+    backend_.for_each(row_count(level.first, level.end),
+                      FetchSolvedRows{rows_of(level), rows_.data(), factor.x, vectors});
+    for (Index step = (batched_width(level) + front_step - 1) / front_step; step-- > 0;) {
       const Index column = step * front_step;
-      const Batch active = batch(*level, column);
+      const Batch active = batch(level, column);
       backend_.for_each(active.count * front_step, BackwardUnderStep{active.fronts, factor.values,
                                                                      factor.pivots.inverse, vectors, column});
       backend_.for_each(active.count,
                         BackwardInStep{active.fronts, factor.values, vectors, factor.x, column});
     }
-    for (Index f = level->wide; f < level->end; ++f) {
+    for (Index f = level.wide; f < level.end; ++f) {
       // x₁ = A₁₁⁻¹ (b₁ − A₂₁ᵀ x₂)
       const Front& front = plan_.fronts[f];
       double* own = vectors + front.first_row;
