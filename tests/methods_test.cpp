@@ -179,9 +179,8 @@ TEST(AkrotirianakisRustem, Example34EndsAtAMinimumFromEveryStart) {
 
 TEST(AkrotirianakisRustem, SwitchesToTheSecondMeritFunctionOnceNearlyFeasible) {
   EXPECT_THAT(Trace(hs42(), {.method = "akrotirianakis-rustem"}).letters, HasSubstr("e"));
-  Options never{.method = "akrotirianakis-rustem", .akrotirianakis_epsilon_g = 1e-30};
-  never.tol = 1e-6;
-  EXPECT_THAT(Trace(hs42(), never).letters, ::testing::Not(HasSubstr("e")));
+  const PatternModel unconstrained = formula_model({{-1.2}, {1}}, "100*(X2-X1**2)**2 + (1-X1)**2");
+  EXPECT_EQ(Trace(unconstrained, {.method = "akrotirianakis-rustem"}).letters, "");
 }
 
 TEST(Griva, TheFinalRateIsQuadratic) {
