@@ -10,6 +10,7 @@
 #include "kernels/backends.hpp"
 #include "kernels/pivot_rule.hpp"
 #include "linear_solvers/condensed.hpp"
+#include "linear_solvers/ldl/front_schedule.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
 #include "tests/support/fixtures.hpp"
@@ -331,6 +332,24 @@ TEST(Ldl, ThreadsChangeNoBitAndInstructionSetsAgree) {
   EXPECT_THAT(alone, near(Values(matrix.size(), 1), 1e-12));
   EXPECT_TRUE(alone == ldl_solution(matrix, 3, widest_instruction_set()));
   EXPECT_THAT(ldl_solution(matrix, 1, InstructionSet::baseline), near(alone, 1e-12));
+}
+
+TEST(Ldl, ThreadsShareThinColumnsAndChangeNoBit) {
+  constexpr Index n = 40'000;
+  TestMatrix matrix(n);  // a binary tree, with each node also tied to its grandparent
+  for (Index i = 0; i < n; ++i) {
+    matrix.diagonal[i] = 9 + std::sin(i);
+    if (i > 0) matrix.set(i, (i - 1) / 2, std::cos(i));
+    if (i > 2) matrix.set(i, (i - 3) / 4, 0.5);
+  }
+  const Sparsity graph = matrix.sparsity();
+  const FrontSchedule schedule =
+      schedule_fronts(plan_supernodes(graph, choose_ordering(graph, matrix.kinds, {1})), 3);
+  ASSERT_EQ(schedule.teams.size(), 3);
+  EXPECT_FALSE(schedule.teams[2].thin.empty());
+  const Values alone = ldl_solution(matrix, 1, widest_instruction_set());
+  EXPECT_THAT(alone, near(Values(n, 1), 1e-12));
+  EXPECT_TRUE(alone == ldl_solution(matrix, 3, widest_instruction_set()));
 }
 
 TEST(Ldl, DissectionIsChosenOnlyWhereItPays) {

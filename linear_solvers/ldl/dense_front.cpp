@@ -61,14 +61,19 @@ void DenseFront::form_update(DenseBlock panel, Index width, Index below, DenseBl
 }
 
 /// target −= L₂ D L₂ᵀ on its first `columns` columns, where L₂ is the `rows` rows under the first `width`.
-/// Strips of columns skip most of the upper triangle. They do not depend on the number of threads, and so
-/// neither does the result.
+/// Strips of columns skip most of the upper triangle. Where there are few, each is cut into blocks of rows,
+/// so that threads can share them. The tiles do not depend on the number of threads, and so neither does the
+/// result.
 void DenseFront::subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target,
                                   bool overwrite) const {
-  const Index strip = std::clamp(rows / 64 * 8, 24, widest_strip);
-  const auto subtract_strip = [&](Index first, double* scaled) {
-    const Index count = std::min(strip, columns - first);
-    const Index height = rows - first;
+  const Index strip = std::clamp(rows / 64 * 8, 24, widest_strip), strips = (columns + strip - 1) / strip;
+  const Index blocks = strips > 3 || rows < 400 ? 1 : (rows < 2000 ? 2 : 4);
+  const auto subtract_tile = [&](Index tile, double* scaled) {
+    const Index first = tile / blocks * strip, count = std::min(strip, columns - first);
+    const auto cut = [&](Index block) {
+      return block == blocks ? rows : first + (rows - first) * block / blocks / 16 * 16;
+    };
+    const Index top = cut(tile % blocks), height = cut(tile % blocks + 1) - top;
     const DenseBlock lower = panel.from(width + first, 0);
     run_with(set_, [&] {
       for (Index k = 0; k < width; ++k) {
@@ -79,19 +84,19 @@ void DenseFront::subtract_product(DenseBlock panel, Index width, Index rows, Ind
     });
     const double alpha = -1;
     const double beta = overwrite ? 0 : 1;
-    dgemm_("N", "T", &height, &count, &width, &alpha, lower.data, &lower.stride, scaled, &count, &beta,
-           target.from(first, first).data, &target.stride);
+    dgemm_("N", "T", &height, &count, &width, &alpha, panel.from(width + top, 0).data, &panel.stride, scaled,
+           &count, &beta, target.from(top, first).data, &target.stride);
   };
 
-  constexpr double least_parallel_products = 5e5;
-  if (threads_ == 1 || columns <= strip || 1.0 * rows * columns * width < least_parallel_products) {
-    for (Index first = 0; first < columns; first += strip) subtract_strip(first, scratch_);
+  constexpr double least_parallel_products = 1e5;
+  const Index tiles = strips * blocks;
+  if (threads_ == 1 || tiles <= 1 || 1.0 * rows * columns * width < least_parallel_products) {
+    for (Index tile = 0; tile < tiles; ++tile) subtract_tile(tile, scratch_);
     return;
   }
 #pragma omp parallel for num_threads(threads_) schedule(dynamic)
-  for (Index first = 0; first < columns; first += strip) {
-    subtract_strip(first, scratch_ + omp_get_thread_num() * scratch_per_thread_);
-  }
+  for (Index tile = 0; tile < tiles; ++tile)
+    subtract_tile(tile, scratch_ + omp_get_thread_num() * scratch_per_thread_);
 }
 
 }  // namespace thalweg

@@ -26,6 +26,8 @@ class DenseFront {
   DenseFront(InstructionSet set, int threads, double* scratch, std::size_t scratch_per_thread)
       : set_(set), threads_(threads), scratch_(scratch), scratch_per_thread_(scratch_per_thread) {}
 
+  int threads() const { return threads_; }
+
   /// Overwrites a panel with L under the diagonal and D on it. Its first column is `first_column` of L.
   void factorize(DenseBlock panel, Index height, Index width, Index first_column, Pivots& pivots) const;
 

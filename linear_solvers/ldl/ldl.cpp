@@ -3,34 +3,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "kernels/kernel.hpp"
 #include "linear_solvers/ldl/dense_front.hpp"
 #include "linear_solvers/ldl/front_schedule.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
+#include "linear_solvers/ldl/parallel.hpp"
 #include "linear_solvers/ldl/substitution.hpp"
+#include "linear_solvers/ldl/thin_elimination.hpp"
 
 namespace thalweg {
 namespace {
-
-/// Subtracts a thin column's outer product from the columns after it, and scales it into a column of L.
-/// A `Count` that is a compile-time constant unrolls the loops.
-template <class Count>
-const Position* eliminate_thin(double* values, double* entries, Count count, double inverse_pivot,
-                               const Position* target) {
-  for (Index q = 0; q < count; ++q) {
-    double multiplier = entries[q] * inverse_pivot;
-    for (Index p = q; p < count; ++p) {
-      values[*target++] -= entries[p] * multiplier;
-      THALWEG_KEEP_SCALAR(multiplier);
-    }
-    entries[q] = multiplier;
-  }
-  return target;
-}
-
-template <Index count>
-constexpr std::integral_constant<Index, count> fixed{};
 
 class Ldl final : public Factorization {
  public:
@@ -61,6 +45,8 @@ class Ldl final : public Factorization {
     values_ = std::make_unique_for_overwrite<double[]>(plan_.values);
     updates_ = std::make_unique_for_overwrite<double[]>(schedule_.update_values);
     scratch_ = std::make_unique_for_overwrite<double[]>(threads_ * scratch_per_thread_);
+    waiting_ = std::make_unique_for_overwrite<double[]>(schedule_.teams.empty() ? 0 : plan_.rows.size());
+    column_of_ = inverse_permutation(plan_.order);
     inverse_pivots_.resize(kinds.size());
     permuted_.resize(kinds.size());
   }
@@ -68,8 +54,9 @@ class Ldl final : public Factorization {
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     load(off_diagonal, diagonal);
     Pivots pivots{kinds_.data(), inverse_pivots_.data()};
-    run_with(set_, [&] { eliminate_thin_columns(pivots); });
+    eliminate_thin_runs(set_, plan_, schedule_.thin_before, false, values_.get(), pivots);
     eliminate_subtrees(pivots);
+    eliminate_thin_runs(set_, plan_, schedule_.thin_after, false, values_.get(), pivots);
     const DenseFront dense(set_, threads_, scratch_.get(), scratch_per_thread_);
     for (const Index s : schedule_.top) eliminate_front(s, dense, pivots);
 
@@ -86,55 +73,41 @@ class Ldl final : public Factorization {
   Inertia inertia() const override { return inertia_; }
 
   void solve(const double* rhs, double* solution) override {
-    for (Index j = 0; j < size_of(permuted_); ++j) permuted_[j] = rhs[plan_.order[j]];
-    substitute(set_, plan_, values_.get(), inverse_pivots_.data(), permuted_.data(), scratch_.get());
-    for (Index j = 0; j < size_of(permuted_); ++j) solution[plan_.order[j]] = permuted_[j];
+    in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
+      for (std::size_t j = first; j < end; ++j) permuted_[j] = rhs[plan_.order[j]];
+    });
+    substitute(set_, {plan_, schedule_, values_.get(), inverse_pivots_.data()}, permuted_.data(),
+               {scratch_.get(), scratch_per_thread_, waiting_.get()});
+    in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
+      for (std::size_t row = first; row < end; ++row) solution[row] = permuted_[column_of_[row]];
+    });
   }
 
  private:
   void load(const double* off_diagonal, const double* diagonal) {
     double* values = values_.get();
-    std::fill(values + plan_.thin.rows(), values + plan_.values, 0);
-    for (std::size_t j = 0; j < plan_.order.size(); ++j) values[plan_.diagonal[j]] = diagonal[plan_.order[j]];
-    for (std::size_t k = 0; k < plan_.sources.size(); ++k)
-      values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
-  }
-
-  void eliminate_thin_columns(Pivots& pivots) {
-    double* values = values_.get();
-    const Index columns = plan_.thin.rows();
-    const Index* start = plan_.thin.start.data();
-    const Position* target = plan_.thin_targets.data();
-    for (Index j = 0; j < columns; ++j) {
-      double* entries = values + columns + start[j];
-      const Index count = start[j + 1] - start[j];
-      pivots.take(j, values[j], entries, count);
-      const auto eliminate = [&](auto length) {
-        target = eliminate_thin(values, entries, length, pivots.inverse[j], target);
-      };
-      switch (count) {
-        case 1: eliminate(fixed<1>); break;
-        case 2: eliminate(fixed<2>); break;
-        case 3: eliminate(fixed<3>); break;
-        case 4: eliminate(fixed<4>); break;
-        case 5: eliminate(fixed<5>); break;
-        case 6: eliminate(fixed<6>); break;
-        default: eliminate(count);
-      }
-    }
+    double* beyond_thin_diagonal = values + plan_.thin.rows();
+    in_shares(threads_, plan_.values - plan_.thin.rows(), [&](std::size_t first, std::size_t end) {
+      std::fill(beyond_thin_diagonal + first, beyond_thin_diagonal + end, 0);
+    });
+    in_shares(threads_, plan_.order.size(), [&](std::size_t first, std::size_t end) {
+      for (std::size_t j = first; j < end; ++j) values[plan_.diagonal[j]] = diagonal[plan_.order[j]];
+    });
+    in_shares(threads_, plan_.sources.size(), [&](std::size_t first, std::size_t end) {
+      for (std::size_t k = first; k < end; ++k)
+        values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
+    });
   }
 
   void eliminate_subtrees(Pivots& pivots) {
-    const int teams = size_of(schedule_.subtrees);
-    if (teams == 0) return;
-#pragma omp parallel for num_threads(teams) schedule(static, 1)
-    for (int team = 0; team < teams; ++team) {
+    side_by_side(size_of(schedule_.teams), [&](int team) {
       Pivots own{pivots.kinds, pivots.inverse};
       const DenseFront dense(set_, 1, scratch_.get() + team * scratch_per_thread_, scratch_per_thread_);
-      for (const Index s : schedule_.subtrees[team]) eliminate_front(s, dense, own);
-#pragma omp critical(thalweg_pivot_counts)
+      eliminate_thin_runs(set_, plan_, schedule_.teams[team].thin, true, values_.get(), own);
+      for (const Index s : schedule_.teams[team].supernodes) eliminate_front(s, dense, own);
+      const std::scoped_lock lock(counting_);
       pivots.add_counts(own);
-    }
+    });
   }
 
   DenseBlock update_of(Index s) const {
@@ -145,33 +118,37 @@ class Ldl final : public Factorization {
   void eliminate_front(Index s, const DenseFront& dense, Pivots& pivots) const {
     const auto& node = plan_.supernodes[s];
     const DenseBlock panel{values_.get() + node.panel, node.height()};
-    for (const Index child : plan_.children.row(s)) add_update(child, 0, node.width, panel);
+    for (const Index child : plan_.children.row(s)) add_update(child, 0, node.width, panel, dense.threads());
     dense.factorize(panel, node.height(), node.width, node.first_column, pivots);
     dense.form_update(panel, node.width, node.below, update_of(s));
     for (const Index child : plan_.children.row(s))
-      add_update(child, node.width, node.height(), update_of(s));
+      add_update(child, node.width, node.height(), update_of(s), dense.threads());
   }
 
   /// Adds the columns of a child's update that fall in the front's columns from `first` up to `end`.
   /// The corner of `target` is the front's entry (first, first).
-  void add_update(Index child, Index first, Index end, DenseBlock target) const {
+  void add_update(Index child, Index first, Index end, DenseBlock target, int threads) const {
     const DenseBlock update = update_of(child);
     const Index count = plan_.supernodes[child].below;
     const Index* place = plan_.rows_in_parent.data() + plan_.supernodes[child].rows;
-    run_with(set_, [&] {
-      // The last rows are often consecutive in the parent too, and need no index.
-      Index tail = count - 1;
-      while (tail > 0 && place[tail - 1] + 1 == place[tail]) --tail;
-      for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place);
-           j < count && place[j] < end; ++j) {
-        const double* from = update.column(j);
-        double* to = target.column(place[j] - first);
-        Index i = j;
-        for (; i < tail; ++i) to[place[i] - first] += from[i];
-        const Index shift = place[tail] - tail - first;
-        THALWEG_INDEPENDENT
-        for (; i < count; ++i) to[i + shift] += from[i];
-      }
+    constexpr Index least_shared_rows = 150;
+    const int shares = count < least_shared_rows ? 1 : threads;
+    side_by_side(shares, [&](int share) {
+      run_with(set_, [&] {
+        // The last rows are often consecutive in the parent too, and need no index.
+        Index tail = count - 1;
+        while (tail > 0 && place[tail - 1] + 1 == place[tail]) --tail;
+        for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place) + share;
+             j < count && place[j] < end; j += shares) {
+          const double* from = update.column(j);
+          double* to = target.column(place[j] - first);
+          Index i = j;
+          for (; i < tail; ++i) to[place[i] - first] += from[i];
+          const Index shift = place[tail] - tail - first;
+          THALWEG_INDEPENDENT
+          for (; i < count; ++i) to[i + shift] += from[i];
+        }
+      });
     });
   }
 
@@ -182,10 +159,12 @@ class Ldl final : public Factorization {
   SupernodalPlan plan_;
   FrontSchedule schedule_;
   std::vector<PivotKind> kinds_;  ///< by column
-  std::unique_ptr<double[]> values_, updates_, scratch_;
+  std::unique_ptr<double[]> values_, updates_, scratch_, waiting_;
+  std::vector<Index> column_of_;  ///< by matrix row
   std::size_t scratch_per_thread_ = 0;
   std::vector<double> inverse_pivots_, permuted_;
   Inertia inertia_;
+  std::mutex counting_;
 };
 
 }  // namespace

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 #include <new>
 #include <numeric>
 
 #include "core/errors.hpp"
+#include "linear_solvers/ldl/metis_guard.hpp"
 
 namespace thalweg {
 namespace {
@@ -51,9 +51,7 @@ std::vector<Index> nested_dissection(const Sparsity& graph) {
   std::vector<idx_t> permutation(vertices), inverse(vertices);
   std::iota(permutation.begin(), permutation.end(), 0);
   if (!adjacent.empty()) {
-    // METIS seeds and draws from one random generator for the whole process.
-    static std::mutex random_state;
-    const std::scoped_lock lock(random_state);
+    const MetisGuard guard;
     const int status = METIS_NodeND(&vertices, start.data(), adjacent.data(), nullptr, nullptr,
                                     permutation.data(), inverse.data());
     if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/kernel.hpp"
+#include "linear_solvers/ldl/parallel.hpp"
 
 namespace thalweg {
 namespace {
@@ -54,7 +55,9 @@ void backward_columns(const double* panel, Index height, Index first, double* t)
   }
 }
 
-void forward_supernode(const Supernode& node, const double* panel, const Index* rows, double* x, double* t) {
+/// Adds to the first `own` of the rows below. What is due to the others is left in t.
+void forward_supernode(const Supernode& node, const double* panel, const Index* rows, Index own, double* x,
+                       double* t) {
   std::copy_n(x + node.first_column, node.width, t);
   std::fill_n(t + node.width, node.below, 0);
   Index j = 0;
@@ -63,7 +66,7 @@ void forward_supernode(const Supernode& node, const double* panel, const Index* 
   if (node.width - j == 2) forward_columns<2>(panel, node.height(), j, t);
   if (node.width - j == 1) forward_columns<1>(panel, node.height(), j, t);
   std::copy_n(t, node.width, x + node.first_column);
-  for (Index k = 0; k < node.below; ++k) x[rows[k]] += t[node.width + k];
+  for (Index k = 0; k < own; ++k) x[rows[k]] += t[node.width + k];
 }
 
 void backward_supernode(const Supernode& node, const double* panel, const Index* rows,
@@ -79,45 +82,99 @@ void backward_supernode(const Supernode& node, const double* panel, const Index*
   std::copy_n(t, node.width, x + node.first_column);
 }
 
-void forward_thin(const Sparsity& thin, const double* entries, double* x) {
-  const Index* start = thin.start.data();
-  const Index* rows = thin.column.data();
-  for (Index j = 0, count = thin.rows(); j < count; ++j) {
+using ThinRuns = std::span<const FrontSchedule::ThinRun>;
+
+void forward_thin(const LdlFactors& factors, ThinRuns runs, bool in_team, double* x) {
+  const Sparsity& thin = factors.plan.thin;
+  const Index *start = thin.start.data(), *rows = thin.column.data();
+  const double* entries = factors.values + thin.rows();
+  const auto subtract = [&](Index j, Index first, Index end) {
     const double value = x[j];
-    for (Index p = start[j], end = start[j + 1]; p < end; ++p) x[rows[p]] -= entries[p] * value;
+    for (Index p = first; p < end; ++p) x[rows[p]] -= entries[p] * value;
+  };
+  for (const auto [first, end, own, targets] : runs) {
+    if (own != FrontSchedule::ThinRun::whole) {
+      subtract(first, start[first] + (in_team ? 0 : own), in_team ? start[first] + own : start[end]);
+      continue;
+    }
+    for (Index j = first; j < end; ++j) subtract(j, start[j], start[j + 1]);
   }
 }
 
-void backward_thin(const Sparsity& thin, const double* entries, const double* inverse_pivots, double* x) {
-  const Index* start = thin.start.data();
-  const Index* rows = thin.column.data();
-  for (Index j = thin.rows() - 1; j >= 0; --j) {
-    double value = x[j] * inverse_pivots[j];
-    // The nearest row comes last, since its value is the last to be known.
-    for (Index p = start[j + 1] - 1, first = start[j]; p >= first; --p) {
-      value -= entries[p] * x[rows[p]];
-      THALWEG_KEEP_SCALAR(value);
+/// A split column is wholly its team's here, since it only reads the rows above.
+void backward_thin(const LdlFactors& factors, ThinRuns runs, bool in_team, double* x) {
+  const Sparsity& thin = factors.plan.thin;
+  const Index *start = thin.start.data(), *rows = thin.column.data();
+  const double *entries = factors.values + thin.rows(), *inverse_pivots = factors.inverse_pivots;
+  for (auto run = runs.rbegin(); run != runs.rend(); ++run) {
+    if (!in_team && run->own != FrontSchedule::ThinRun::whole) continue;
+    for (Index j = run->end - 1, last = run->first; j >= last; --j) {
+      double value = x[j] * inverse_pivots[j];
+      // The nearest row comes last, since its value is the last to be known.
+      for (Index p = start[j + 1] - 1, first = start[j]; p >= first; --p) {
+        value -= entries[p] * x[rows[p]];
+        THALWEG_KEEP_SCALAR(value);
+      }
+      x[j] = value;
     }
-    x[j] = value;
   }
+}
+
+void forward_in_team(const LdlFactors& factors, const FrontSchedule::Team& team, double* x, double* t,
+                     double* waiting) {
+  forward_thin(factors, team.thin, true, x);
+  for (const Index s : team.supernodes) {
+    const Supernode& node = factors.plan.supernodes[s];
+    const Index own = factors.schedule.own_rows[s];
+    forward_supernode(node, factors.values + node.panel, factors.plan.rows.data() + node.rows, own, x, t);
+    std::copy(t + node.width + own, t + node.height(), waiting + node.rows + own);
+  }
+}
+
+void forward_in_top(const LdlFactors& factors, double* x, double* t, const double* waiting) {
+  forward_thin(factors, factors.schedule.thin_after, false, x);
+  for (Index s = 0; s < size_of(factors.plan.supernodes); ++s) {
+    const Supernode& node = factors.plan.supernodes[s];
+    const Index* rows = factors.plan.rows.data() + node.rows;
+    if (const Index own = factors.schedule.own_rows[s]; own == FrontSchedule::in_top) {
+      forward_supernode(node, factors.values + node.panel, rows, node.below, x, t);
+    } else {
+      for (Index k = own; k < node.below; ++k) x[rows[k]] += waiting[node.rows + k];
+    }
+  }
+}
+
+void backward(const LdlFactors& factors, std::span<const Index> supernodes, ThinRuns thin, bool in_team,
+              double* x, double* t) {
+  for (auto s = supernodes.rbegin(); s != supernodes.rend(); ++s) {
+    const Supernode& node = factors.plan.supernodes[*s];
+    backward_supernode(node, factors.values + node.panel, factors.plan.rows.data() + node.rows,
+                       factors.inverse_pivots, x, t);
+  }
+  backward_thin(factors, thin, in_team, x);
 }
 
 }  // namespace
 
-void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values,
-                const double* inverse_pivots, double* x, double* scratch) {
-  run_with(set, [&] {
-    const double* thin_entries = values + plan.thin.rows();
-    forward_thin(plan.thin, thin_entries, x);
-    for (const Supernode& node : plan.supernodes) {
-      forward_supernode(node, values + node.panel, plan.rows.data() + node.rows, x, scratch);
-    }
-    for (auto node = plan.supernodes.rbegin(); node != plan.supernodes.rend(); ++node) {
-      backward_supernode(*node, values + node->panel, plan.rows.data() + node->rows, inverse_pivots, x,
-                         scratch);
-    }
-    backward_thin(plan.thin, thin_entries, inverse_pivots, x);
+void substitute(InstructionSet set, const LdlFactors& factors, double* x,
+                const SubstitutionScratch& scratch) {
+  const FrontSchedule& schedule = factors.schedule;
+  const auto panel_of = [&](int team) { return scratch.panels + team * scratch.per_thread; };
+  // One instance serves the teams and the top, so that both round alike.
+  const auto go_back = [&](std::span<const Index> supernodes, ThinRuns thin, bool in_team, int team) {
+    run_with(set, [&] { backward(factors, supernodes, thin, in_team, x, panel_of(team)); });
+  };
+  run_with(set, [&] { forward_thin(factors, schedule.thin_before, false, x); });
+  side_by_side(size_of(schedule.teams), [&](int team) {
+    run_with(set,
+             [&] { forward_in_team(factors, schedule.teams[team], x, panel_of(team), scratch.waiting); });
   });
+  run_with(set, [&] { forward_in_top(factors, x, panel_of(0), scratch.waiting); });
+  go_back(schedule.top, schedule.thin_after, false, 0);
+  side_by_side(size_of(schedule.teams), [&](int team) {
+    go_back(schedule.teams[team].supernodes, schedule.teams[team].thin, true, team);
+  });
+  go_back({}, schedule.thin_before, false, 0);
 }
 
 }  // namespace thalweg

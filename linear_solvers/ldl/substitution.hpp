@@ -1,12 +1,24 @@
 #pragma once
 
 #include "kernels/instruction_set.hpp"
-#include "linear_solvers/ldl/supernodal_plan.hpp"
+#include "linear_solvers/ldl/front_schedule.hpp"
 
 namespace thalweg {
 
-/// Overwrites x, in the plan's column order, with (L D Lᵀ)⁻¹ x. `scratch` is as long as the tallest panel.
-void substitute(InstructionSet set, const SupernodalPlan& plan, const double* values,
-                const double* inverse_pivots, double* x, double* scratch);
+struct LdlFactors {
+  const SupernodalPlan& plan;
+  const FrontSchedule& schedule;
+  const double* values;
+  const double* inverse_pivots;
+};
+
+struct SubstitutionScratch {
+  double* panels;  ///< `per_thread` values for each team, which is enough for the tallest panel
+  std::size_t per_thread;
+  double* waiting;  ///< as long as the plan's rows, if there are teams
+};
+
+/// Overwrites x, in the plan's column order, with (L D Lᵀ)⁻¹ x.
+void substitute(InstructionSet set, const LdlFactors& factors, double* x, const SubstitutionScratch& scratch);
 
 }  // namespace thalweg
