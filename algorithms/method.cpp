@@ -1,18 +1,30 @@
 #include "algorithms/method.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "algorithms/methods/methods.hpp"
 
 namespace thalweg {
 namespace {
 
-std::unique_ptr<Method> make_method(MethodParts& parts) {
-  const std::string& name = parts.options.method;
-  if (name == "liu-sun") return make_liu_sun(parts);
-  if (name == "akrotirianakis-rustem") return make_akrotirianakis_rustem(parts);
-  if (name == "griva") return make_griva(parts);
-  if (name == "yamashita") return make_yamashita(parts);
-  if (name == "chen-goldfarb") return make_chen_goldfarb(parts);
-  return make_auto_method(parts);
+struct MethodEntry {
+  std::string_view name;
+  std::unique_ptr<Method> (*make)(MethodParts&);
+  FormSettings form;
+};
+
+constexpr std::array method_table{
+    MethodEntry{"auto", make_auto_method, {}},
+    // Relaxed inequalities would hide a singular point.
+    MethodEntry{"liu-sun", make_liu_sun, {.relax_inequalities = false, .reset_slacks = true}},
+    MethodEntry{"akrotirianakis-rustem", make_akrotirianakis_rustem, {}},
+    MethodEntry{"griva", make_griva, {}},
+    MethodEntry{"yamashita", make_yamashita, {.scaling = FormSettings::Scaling::by_sums}},
+    MethodEntry{"chen-goldfarb", make_chen_goldfarb, {.tie_slacks = true}}};
+
+const MethodEntry& method_of(const Options& options) {
+  return *std::ranges::find(method_table, options.method, &MethodEntry::name);
 }
 
 }  // namespace
@@ -29,24 +41,25 @@ MethodParts::MethodParts(Iterate& current, Monitor& judge, bool warm_start)
       warm(warm_start) {}
 
 bool MethodParts::record(const std::optional<StepTaken>& taken, double mu, char kind) {
-  if (taken) report = {mu, *taken, steps.regularization().primal, kind, steps.used_fallback()};
+  if (taken)
+    report = {
+        mu, *taken, steps.regularization().primal, kind, steps.used_fallback(), step.measures.relative_size};
   return taken.has_value();
 }
 
 // With no step left to take, rounding may be all that keeps the violation from being stationary.
 Status MethodParts::give_up() {
+  if (form.context().out_of_time()) return Status::time_limit;
   return monitor.violation_stationarity() <= 1e-4 ? Status::infeasible : Status::stalled;
 }
 
 std::optional<Status> MethodParts::step_or_give_up(const std::function<bool(double)>& attempt) {
   constexpr int most_negligible_steps = 30;
+  if (negligible_steps == most_negligible_steps) return give_up();
   for (const double shift : {0.0, 1e-3, 1.0, 1e3, 1e6}) {
     if (!attempt(shift)) continue;
-    negligible_steps =
-        report.taken.primal * step.measures.relative_size < 10 * machine_epsilon ? negligible_steps + 1 : 0;
-    if (negligible_steps < most_negligible_steps) return std::nullopt;
-    monitor.observe(report);  // the iterate has moved
-    break;
+    negligible_steps = step.is_negligible(report.taken.primal) ? negligible_steps + 1 : 0;
+    return std::nullopt;
   }
   return give_up();
 }
@@ -77,23 +90,17 @@ void MethodParts::match_multipliers_to_slacks() {
 }
 
 FormSettings form_settings(const Options& options) {
-  FormSettings settings;
+  FormSettings settings = method_of(options).form;
   if (options.scaling == "none") settings.scaling = FormSettings::Scaling::none;
-  if (options.scaling == "yamashita" || (options.scaling == "auto" && options.method == "yamashita")) {
-    settings.scaling = FormSettings::Scaling::by_sums;
-  }
-  if (options.method == "liu-sun") {
-    settings.reset_slacks = true;
-    settings.relax_inequalities = false;  // which would hide a singular point
-  }
-  settings.tie_slacks =
-      options.method == "chen-goldfarb" && options.chen_goldfarb_variant == "quasi-feasible";
+  if (options.scaling == "gradient") settings.scaling = FormSettings::Scaling::by_gradients;
+  if (options.scaling == "yamashita") settings.scaling = FormSettings::Scaling::by_sums;
+  if (options.chen_goldfarb_variant != "quasi-feasible") settings.tie_slacks = false;
   return settings;
 }
 
 Status run_method(Iterate& iterate, Monitor& monitor, bool warm_start) {
   MethodParts parts(iterate, monitor, warm_start);
-  const std::unique_ptr<Method> method = make_method(parts);
+  const std::unique_ptr<Method> method = method_of(parts.options).make(parts);
   for (;;) {
     std::optional<Status> status = monitor.observe(parts.report);
     if (!status) status = method->iterate();

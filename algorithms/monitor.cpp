@@ -11,12 +11,12 @@ bool clearly_lower(double a, double b) { return a < b - 1e-3 * std::max(std::abs
 
 }  // namespace
 
-Monitor::Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock, const Callbacks& callbacks)
+Monitor::Monitor(Iterate& iterate, double first_gradient, const Callbacks& callbacks)
     : iterate_(iterate),
       form_(iterate.form()),
       backend_(form_.context().backend),
       options_(form_.context().options),
-      clock_(clock),
+
       callbacks_(callbacks),
       first_gradient_(first_gradient),
       best_v_(backend_, form_.size()),
@@ -27,11 +27,16 @@ Monitor::Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock
 Monitor::Assessment Monitor::assess() {
   const Point& point = iterate_.point();
   const double unscale = 1 / form_.objective_scale();
-  const auto [variables, constraints] = backend_.reduce_all(
-      Over{form_.n(),
-           TestVariables{form_.box(), point.v.data(), iterate_.lagrangian_gradient().data(), -unscale}},
-      Over{form_.m(), TestConstraints{form_.model_constraint_box(), point.constraints.data(),
-                                      iterate_.y.data(), form_.row_scales().data(), unscale}});
+  const double* slope = iterate_.lagrangian_gradient().data();
+  const Over rows{form_.m(), TestScaled{form_.model_constraint_box(), point.constraints.data(),
+                                        iterate_.y.data(), form_.row_scales().data(), unscale}};
+  const VariableScales& scales = form_.variable_scales();
+  const auto [variables, constraints] =
+      scales.empty() ? backend_.reduce_all(
+                           Over{form_.n(), TestVariables{form_.box(), point.v.data(), slope, -unscale}}, rows)
+                     : backend_.reduce_all(Over{form_.n(), TestScaled{scales.model_box(), point.v.data(),
+                                                                      slope, scales.factors(), -unscale}},
+                                           rows);
   const double gradient = form_.model_gradient_norm();
   if (std::isnan(variables.undefined + constraints.undefined))
     return {.objective = unscale * point.objective};
@@ -91,7 +96,34 @@ std::optional<Status> Monitor::observe(const StepReport& report) {
   }
   result.iterating = backend_.activity().since(first_activity_);
   log_iteration(report);
+  interrupted_ = callbacks_.on_iteration && !callbacks_.on_iteration(progress(report));
   return verdict();
+}
+
+Progress Monitor::progress(const StepReport& report) const {
+  return {.iteration = iteration_,
+          .objective = form_.sense() * current_.objective,
+          .violation = current_.violation,
+          .stationarity = current_.stationarity,
+          .mu = form_.bound_count() > 0 ? report.mu : 0,
+          .shift = report.primal_shift,
+          .step_size = report.step_size,
+          .primal_step = report.taken.primal,
+          .dual_step = report.taken.dual,
+          .trials = report.taken.trials,
+          .penalty_step = report.kind == 'r',
+          .point = [this] { return model_point(); }};
+}
+
+WarmStart Monitor::model_point() const {
+  const double unscale = form_.sense() / form_.objective_scale();
+  const std::vector<double> scales = form_.row_scales().download();
+  WarmStart point{form_.model_x(iterate_.point()), iterate_.y.download(),
+                  iterate_.lagrangian_gradient().download()};
+  point.z.resize(form_.n());
+  for (Index i = 0; i < form_.m(); ++i) point.y[i] *= unscale * scales[i];
+  for (Index j = 0; j < form_.n(); ++j) point.z[j] *= -unscale * form_.variable_scales()[j];
+  return point;
 }
 
 void Monitor::begin_attempt() {
@@ -101,7 +133,6 @@ void Monitor::begin_attempt() {
 
 std::optional<Status> Monitor::verdict() {
   constexpr int acceptable_patience = 15;
-  interrupted_ = callbacks_.on_iteration && !callbacks_.on_iteration(progress());
   if (current_.strict_error <= options_.tol) return Status::optimal;
   if (has_solution() && best_iteration_ >= attempt_iteration_) {
     // Go on towards tol only while the error keeps halving, or the objective keeps falling.
@@ -116,7 +147,7 @@ std::optional<Status> Monitor::verdict() {
   if (is_feasible() && current_.objective < -infinite_bound) return Status::unbounded;
   if (interrupted_) return Status::interrupted;
   if (iteration_ >= options_.max_iter) return Status::iteration_limit;
-  if (clock_.seconds() >= options_.time_limit) return Status::time_limit;
+  if (form_.context().out_of_time()) return Status::time_limit;
   return std::nullopt;
 }
 
@@ -139,7 +170,7 @@ bool Monitor::at_singular_point(double ratio) const {
 
 void Monitor::log_iteration(const StepReport& report) const {
   const Log& log = form_.context().log;
-  if (!log.enabled()) return;
+  if (!log.enabled() || !callbacks_.log_iterations) return;
   if (iteration_ % 40 == 0) {
     log.line("");
     log.line("{:>5} {:>15} {:>9} {:>12} {:>8} {:>8} {:>8} {:>8} {:>6}", "iter", "objective", "violation",
@@ -150,20 +181,19 @@ void Monitor::log_iteration(const StepReport& report) const {
   for (const char mark : {report.kind, report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
     if (mark != ' ') marks += marks.empty() ? std::string{' ', mark} : std::string{mark};
   }
-  log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_, current_.objective,
-           current_.violation, current_.stationarity, brief(form_.bound_count() > 0 ? report.mu : 0),
-           brief(report.primal_shift), brief(report.taken.primal), brief(report.taken.dual),
-           report.taken.trials, marks);
+  log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_,
+           form_.sense() * current_.objective, current_.violation, current_.stationarity,
+           brief(form_.bound_count() > 0 ? report.mu : 0), brief(report.primal_shift),
+           brief(report.taken.primal), brief(report.taken.dual), report.taken.trials, marks);
 }
 
 std::string Monitor::describe_worst_constraints() const {
   constexpr std::size_t most_named = 5;
   const ProblemData& data = form_.problem().data();
-  const std::vector<double> values = iterate_.point().constraints.download();
-  const std::vector<double> scales = form_.row_scales().download();
+  const std::vector<double> values = form_.model_constraints(iterate_.point());
   std::vector<std::pair<double, Index>> violated;
   for (Index i = 0; i < form_.m(); ++i) {
-    const double value = values[i] / scales[i];
+    const double value = values[i];
     const double excess = std::max(data.c_lower[i] - value, value - data.c_upper[i]);
     if (excess > options_.tol) violated.emplace_back(-excess, i);
   }
@@ -202,20 +232,16 @@ void Monitor::conclude(Status reason) {
     result.message =
         "the point is stationary but no minimum, and the search beyond it found no lower solution";
   }
-  result.objective = current_.objective;
+  result.objective = form_.sense() * current_.objective;
   result.violation = current_.violation;
   result.stationarity = current_.stationarity;
   result.iterations = iteration_;
 
-  const double unscale = 1 / form_.objective_scale();
-  const std::vector<double> scales = form_.row_scales().download();
-  result.x = iterate_.point().v.download();
-  result.y = iterate_.y.download();
-  result.z = iterate_.lagrangian_gradient().download();
-  result.x.resize(form_.n());
-  result.z.resize(form_.n());
-  for (Index i = 0; i < form_.m(); ++i) result.y[i] *= unscale * scales[i];
-  for (double& z : result.z) z *= -unscale;
+  WarmStart point = model_point();
+  result.x = std::move(point.x);
+  result.y = std::move(point.y);
+  result.z = std::move(point.z);
+  result.c = form_.model_constraints(iterate_.point());
 }
 
 }  // namespace thalweg

@@ -5,8 +5,7 @@
 
 #include "algorithms/iterate.hpp"
 #include "algorithms/line_search.hpp"
-#include "algorithms/solve.hpp"
-#include "core/stopwatch.hpp"
+#include "thalweg/callbacks.hpp"
 
 namespace thalweg {
 
@@ -17,14 +16,24 @@ struct StepReport {
   double primal_shift = 0;
   char kind = ' ';  ///< a letter that docs/methods.md explains
   bool pivoted = false;
+  double step_size = 0;
 };
 
 /// Judges every method's iterates by the solved test, in the model's own units. It keeps the best, logs
 /// them, and enforces the limits. No other code reports a solution.
 class Monitor {
  public:
+  /// The objective is in the model's units, with the sign that makes it one to minimise.
+  struct Assessment {
+    double objective = infinity, violation = infinity, stationarity = infinity;
+    double strict_error = infinity;  ///< the larger of the two, with less allowance for the objective's units
+    bool flat = false;               ///< ∇f = 0
+
+    double error() const { return std::max(violation, stationarity); }
+  };
+
   /// `first_gradient` is ‖∇f‖∞ at the projected start.
-  Monitor(Iterate& iterate, double first_gradient, const Stopwatch& clock, const Callbacks& callbacks);
+  Monitor(Iterate& iterate, double first_gradient, const Callbacks& callbacks);
 
   /// Takes note of a new iterate. Returns the status if the solve should end.
   std::optional<Status> observe(const StepReport& report);
@@ -36,10 +45,8 @@ class Monitor {
   void begin_attempt();
 
   int iteration() const { return iteration_; }
-  Progress progress() const {
-    return {iteration_, current_.objective, current_.violation, current_.stationarity};
-  }
-  double share_of_time_used() const { return clock_.seconds() / options_.time_limit; }
+  const Assessment& current() const { return current_; }
+  double share_of_time_used() const { return form_.context().clock.seconds() / options_.time_limit; }
   /// Whether the limits and the caller allow another iteration.
   bool has_room() const {
     return !interrupted_ && iteration_ < options_.max_iter && share_of_time_used() < 1;
@@ -61,19 +68,13 @@ class Monitor {
   void conclude(Status reason);
 
  private:
-  struct Assessment {
-    double objective = infinity, violation = infinity, stationarity = infinity;
-    double strict_error = infinity;  ///< the larger of the two, with less allowance for the objective's units
-    bool flat = false;               ///< ∇f = 0
-
-    double error() const { return std::max(violation, stationarity); }
-  };
-
   double loose_tolerance() const { return std::max(options_.tol, options_.acceptable_tol); }
 
   Assessment assess();
   bool better(const Assessment& a, const Assessment& b) const;
   std::optional<Status> verdict();
+  Progress progress(const StepReport& report) const;
+  WarmStart model_point() const;
   void log_iteration(const StepReport& report) const;
   std::string describe_worst_constraints() const;
 
@@ -81,7 +82,7 @@ class Monitor {
   StandardForm& form_;
   Backend& backend_;
   const Options& options_;
-  const Stopwatch& clock_;
+
   const Callbacks& callbacks_;
   double first_gradient_;
   double strict_scale_ = 1;

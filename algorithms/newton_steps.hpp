@@ -15,7 +15,9 @@ struct Direction : PrimalDual {
   double dual_length(double tau) const { return tau / std::max(tau, measures.dual_rate); }
   /// How far both parts can go before a bound stops one.
   double reach() const { return std::min(primal_length(1), dual_length(1)); }
-  bool is_negligible() const { return measures.relative_size < 10 * machine_epsilon; }
+  bool is_negligible(double length = 1) const {
+    return length * measures.relative_size < 10 * machine_epsilon;
+  }
 
   StepToBoundary::Result measures{};
   Norms::Result y_norms{};
@@ -85,6 +87,8 @@ class NewtonSteps {
   bool was_singular() const { return correction_.was_singular(); }
   /// Whether the length of the step owes more to regularization than to the curvature.
   bool was_shifted() const { return regularization().primal > 0 || was_singular(); }
+  /// For a step that misses its linearized constraints by more than regularization explains.
+  void distrust_fixed_order() { correction_.distrust_fixed_order(); }
   bool used_fallback() { return system_.solver().escalated(); }
 
  private:

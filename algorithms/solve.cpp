@@ -37,6 +37,7 @@ void end_before_iterating(const ProblemData& data, Status status, std::string me
   result.x = data.x_start;
   result.y.assign(data.constraints(), 0);
   result.z.assign(data.variables(), 0);
+  result.c.assign(data.constraints(), not_a_number);
 }
 
 void log_problem(const StandardForm& form) {
@@ -55,12 +56,30 @@ void log_problem(const StandardForm& form) {
       structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
 }
 
+void check_scales(const ProblemData& data) {
+  const auto check = [](double scale, const auto& name) {
+    if (!(scale >= 1e-100 && scale <= 1e100))
+      throw Error(fmt::format("the scale of {} is {}, not a moderate positive number", name(), scale));
+  };
+  check(data.objective_scale, [] { return "the objective"; });
+  for (Index j = 0; j < size_of(data.variable_scales); ++j)
+    check(data.variable_scales[j], [&] { return "variable " + data.variable_name(j); });
+  for (Index i = 0; i < size_of(data.constraint_scales); ++i)
+    check(data.constraint_scales[i], [&] { return "constraint " + data.constraint_name(i); });
+}
+
 void check_warm_start(const ProblemData& data, const WarmStart& start) {
   if (size_of(start.x) != data.variables() || size_of(start.y) != data.constraints()) {
     throw Error(fmt::format("the warm start has {} variables and {} constraints, but the model has {} and {}",
                             start.x.size(), start.y.size(), data.variables(), data.constraints()));
   }
+  if (!start.z.empty() && start.z.size() != start.x.size())
+    throw Error(
+        fmt::format("the warm start has {} variables but {} values in z", start.x.size(), start.z.size()));
   for (Index j = 0; j < data.variables(); ++j) {
+    if (!start.z.empty() && !std::isfinite(start.z[j]))
+      throw Error(
+          fmt::format("the warm start's multiplier of variable {} is {}", data.variable_name(j), start.z[j]));
     if (!std::isfinite(start.x[j]))
       throw Error(fmt::format("the warm start of variable {} is {}", data.variable_name(j), start.x[j]));
   }
@@ -72,7 +91,7 @@ void check_warm_start(const ProblemData& data, const WarmStart& start) {
 }
 
 void iterate_to_the_end(const SolveContext& context, const Problem& problem, const WarmStart* warm_start,
-                        const Callbacks& callbacks, const Stopwatch& clock) {
+                        const Callbacks& callbacks) {
   Result& result = context.result;
   if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
     return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
@@ -83,38 +102,43 @@ void iterate_to_the_end(const SolveContext& context, const Problem& problem, con
   Start start = find_start(iterate, warm_start);
   if (!start.fault.empty())
     return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
-  Monitor monitor(iterate, start.first_gradient, clock, callbacks);
+  Monitor monitor(iterate, start.first_gradient, callbacks);
   if (start.warm) {
     // A point that is still a solution stays put. Any other leaves its bounds by as much as it is in error.
     const double error = monitor.measure_error();
-    if (error > context.options.tol) iterate.recentre(std::min(error, context.options.bound_push));
+    if (error > context.options.tol)
+      loosen_warm_start(iterate, *warm_start, std::min(error, context.options.bound_push));
   }
   monitor.conclude(run_method(iterate, monitor, start.warm));
 }
 
 }  // namespace
 
-Solver::Solver(Options options) : options_(std::move(options)) { validate(options_); }
-
-Solver::Solver(Backend& backend, Options options) : Solver(std::move(options)) { backend_ = &backend; }
-
-Result Solver::solve(const Problem& problem, const Callbacks& callbacks) {
-  return run(problem, nullptr, callbacks);
+Engine::Engine(Options options, Ranks* ranks) : options_(std::move(options)), ranks_(ranks) {
+  validate(options_);
+  if (ranks == nullptr) return;
+  if (options_.linear_solver != "auto" && options_.linear_solver != "mumps")
+    throw Error(fmt::format("the linear solver {} cannot be shared between ranks: only mumps can",
+                            options_.linear_solver));
+  options_.linear_solver = "mumps";
 }
 
-Result Solver::resume(const Problem& problem, const WarmStart& start, const Callbacks& callbacks) {
-  check_warm_start(problem.data(), start);
-  return run(problem, &start, callbacks);
+Engine::Engine(Backend& backend, Options options, Ranks* ranks) : Engine(std::move(options), ranks) {
+  backend_ = &backend;
 }
 
-Result Solver::run(const Problem& problem, const WarmStart* start, const Callbacks& callbacks) {
+Result Engine::run(const Problem& problem, const WarmStart* start, const Callbacks& callbacks) {
   const Stopwatch clock;
+  check_scales(problem.data());
+  if (start != nullptr) check_warm_start(problem.data(), *start);
   if (backend_ == nullptr) {
     // The choice of a GPU's own factorization is a choice of the GPU.
     const std::string device =
         options_.device == "auto" && options_.linear_solver == "cudss" ? "cuda" : options_.device;
-    BackendChoice choice = device == "auto" ? choose_backend(problem.data().variables(), options_.threads)
-                                            : BackendChoice{make_backend(device, options_.threads), {}};
+    BackendChoice choice =
+        device == "auto" ? choose_backend(problem.data().variables(), options_.threads,
+                                          [&] { return make_cuda_backend(options_.cuda_stream); })
+                         : BackendChoice{make_backend(device, options_.threads, options_.cuda_stream), {}};
     own_backend_ = std::move(choice.backend);
     backend_ = own_backend_.get();
     choice_reason_ = std::move(choice.reason);
@@ -127,17 +151,17 @@ Result Solver::run(const Problem& problem, const WarmStart* start, const Callbac
   result.device = backend_->traits().description;
   result.setup = backend_->activity();  // the monitor turns this into a difference
   log.line("device        {}{}{}", result.device, choice_reason_.empty() ? "" : ": ", choice_reason_);
-  iterate_to_the_end({*backend_, options, log, result, &analysis_}, problem, start, callbacks, clock);
+  iterate_to_the_end({*backend_, options, log, result, &analysis_, clock, ranks_}, problem, start, callbacks);
   result.seconds.solve = clock.seconds();
   return result;
 }
 
 Result solve(const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  return Solver(options).solve(problem, callbacks);
+  return Engine(options).solve(problem, callbacks);
 }
 
 Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  return Solver(backend, options).solve(problem, callbacks);
+  return Engine(backend, options).solve(problem, callbacks);
 }
 
 }  // namespace thalweg

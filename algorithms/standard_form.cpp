@@ -21,7 +21,8 @@ StandardForm::StandardForm(const SolveContext& context, const Problem& problem, 
       structure_(quasi_newton_ ? quasi_newton_->structure() : problem.structure()),
       n_(problem.data().variables()),
       m_(problem.data().constraints()),
-      evaluator_(problem.make_evaluator(backend_)),
+      variable_scales_(backend_, problem.data()),
+      evaluator_(make_standard_evaluator(backend_, problem, variable_scales_)),
       jacobian_(backend_, structure_.jacobian, n_),
       c_lower_(backend_, problem.data().c_lower),
       c_upper_(backend_, problem.data().c_upper),
@@ -43,11 +44,31 @@ StandardForm::StandardForm(const SolveContext& context, const Problem& problem, 
   for (Index i = 0; i < m_; ++i) note_bounds(data.c_lower[i], data.c_upper[i]);
   lower_.upload(data.x_lower);
   upper_.upload(data.x_upper);
+  variable_scales_.apply(lower_.data());
+  variable_scales_.apply(upper_.data());
   backend_.for_each(m_, Scale{lower_.data() + n_, 1, c_lower_.data()});
   backend_.for_each(m_, Scale{upper_.data() + n_, 1, c_upper_.data()});
   backend_.for_each(m_, Fill{row_scales_.data(), 1});
   backend_.for_each(m_, Fill{has_residual_.data(), 1});
   backend_.for_each(m_, Fill{gradient_.data() + n_, 0});
+}
+
+void StandardForm::set_model_x(Point& point, std::span<const double> x) {
+  point.v.upload(x);
+  variable_scales_.apply(point.v.data());
+}
+
+std::vector<double> StandardForm::model_x(const Point& point) const {
+  std::vector<double> x(n_);
+  fetch(backend_, point.v.data(), x);
+  for (Index j = 0; j < n_; ++j) x[j] /= variable_scales_[j];
+  return x;
+}
+
+std::vector<double> StandardForm::model_constraints(const Point& point) const {
+  std::vector<double> values = point.constraints.download();
+  std::ranges::transform(values, row_scales_.download(), values.begin(), std::divides());
+  return values;
 }
 
 bool StandardForm::evaluate(Point& point) {
@@ -82,7 +103,7 @@ bool StandardForm::linearize() {
   evaluator_->first_derivatives(gradient_.data(), jacobian ? derivatives_.jacobian() : nullptr);
   scale_derivatives(jacobian);
   const auto [gradient, entries] =
-      backend_.reduce_all(Over{n_, Norms{gradient_.data()}},
+      backend_.reduce_all(Over{n_, Norms{gradient_by_model_x()}},
                           Over{jacobian ? structure_.jacobian.entries() : 0, Norms{derivatives_.jacobian()}});
   model_gradient_norm_ = gradient.max() / objective_scale_;
   jacobian_known_ = structure_.linear_constraints && entries.finite();
@@ -134,7 +155,7 @@ bool StandardForm::choose_gradient_scales(const Point& point) {
 
 bool StandardForm::choose_sum_scales(const Point& point) {
   const auto scale = [](double sum, Index count) {
-    return std::exp2(-std::round(std::log2(std::max(1.0, sum / std::max(1, count)))));
+    return 1 / nearest_power_of_two(std::max(1.0, sum / std::max(1, count)));
   };
   const auto [gradient, violation] = backend_.reduce_all(
       Over{n_, Norms{gradient_.data()}},
@@ -146,12 +167,17 @@ bool StandardForm::choose_sum_scales(const Point& point) {
 
 void StandardForm::choose_scales(Point& point, double push) {
   const Options& options = context_.options;
-  if (settings_.scaling != FormSettings::Scaling::none) {
-    const bool rows = settings_.scaling == FormSettings::Scaling::by_sums ? choose_sum_scales(point)
-                                                                          : choose_gradient_scales(point);
-    if (rows) jacobian_rows_ = Array<Index>(backend_, structure_.jacobian.entry_rows());
-    scale_derivatives(true);
+  bool rows = false;
+  if (settings_.scaling == FormSettings::Scaling::by_sums) rows = choose_sum_scales(point);
+  if (settings_.scaling == FormSettings::Scaling::by_gradients) rows = choose_gradient_scales(point);
+  objective_scale_ *= nearest_power_of_two(problem_.data().objective_scale);
+  if (std::vector<double> given = problem_.data().constraint_scales; !given.empty()) {
+    std::ranges::transform(given, given.begin(), nearest_power_of_two);
+    row_scales_.upload(given);
+    rows = true;
   }
+  if (rows) jacobian_rows_ = Array<Index>(backend_, structure_.jacobian.entry_rows());
+  scale_derivatives(true);
   double* slacks = point.v.data() + n_;
   backend_.for_each(
       m_, SlackBounds{lower_.data() + n_, upper_.data() + n_, model_constraint_box(), row_scales_.data(),

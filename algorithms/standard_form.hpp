@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "algorithms/quasi_newton.hpp"
+#include "algorithms/variable_scales.hpp"
 #include "core/problem.hpp"
 #include "core/solve_context.hpp"
 #include "kernels/barrier_kernels.hpp"
@@ -44,6 +45,7 @@ struct FormSettings {
 ///     minimise σ f(x)   subject to   D c(x) − s = 0,   lower ≤ (x, s) ≤ upper.
 ///
 /// The slack of an equality is a fixed variable. Fixed variables keep their places, so x needs no mapping.
+/// Here f is negated if the model maximises, and x is scaled if the model asks for that.
 class StandardForm {
  public:
   StandardForm(const SolveContext& context, const Problem& problem, const FormSettings& settings);
@@ -70,6 +72,14 @@ class StandardForm {
   Box model_constraint_box() const { return {c_lower_.data(), c_upper_.data()}; }
   double objective_scale() const { return objective_scale_; }
   const Vector& row_scales() const { return row_scales_; }
+  const VariableScales& variable_scales() const { return variable_scales_; }
+  /// −1 if the model maximises, else 1.
+  double sense() const { return problem_.data().maximise ? -1 : 1; }
+
+  /// Sets the point's x from the model's, and leaves the rest of it as it is.
+  void set_model_x(Point& point, std::span<const double> x);
+  std::vector<double> model_x(const Point& point) const;
+  std::vector<double> model_constraints(const Point& point) const;
 
   /// 0 for a constraint whose slack is tied to it, else 1.
   const Vector& has_residual() const { return has_residual_; }
@@ -89,6 +99,8 @@ class StandardForm {
 
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }
+  /// The same with respect to the model's x. It is valid until the next call.
+  const double* gradient_by_model_x() { return variable_scales_.by_model_x(gradient_.data()); }
   /// ‖∇f‖∞, in the model's units.
   double model_gradient_norm() const { return model_gradient_norm_; }
   const DerivativeValues& derivatives() const { return derivatives_; }
@@ -115,6 +127,7 @@ class StandardForm {
   Index bound_count_ = 0;
   Index bounded_end_ = 0;  ///< no later component of v has a barrier term
   std::vector<bool> fixed_;
+  VariableScales variable_scales_;
   std::unique_ptr<Evaluator> evaluator_;
   SparseOperator jacobian_;
   Mirror<double> c_lower_, c_upper_;

@@ -35,7 +35,7 @@ Fault find_fault(const StandardForm& form, const Point& point) {
 
 std::string describe_fault(const StandardForm& form, const Point& point) {
   const auto [what, function] = find_fault(form, point);
-  const std::string operation = form.problem().undefined_operation(function, point.v.download());
+  const std::string operation = form.problem().undefined_operation(function, form.model_x(point));
   return fmt::format("{} is undefined at the start{}", what, operation.empty() ? "" : " (" + operation + ")");
 }
 
@@ -56,7 +56,7 @@ bool search_nearby(StandardForm& form, Point& point) {
         const double uniform = static_cast<double>(random()) / std::minstd_rand::max();
         value += radius * std::max(1.0, std::abs(value)) * (least_offset + (1 - least_offset) * uniform);
       }
-      point.v.upload(x);
+      form.set_model_x(point, x);
       const double push = std::clamp(radius / 4, form.context().options.bound_push, 0.5);
       form.context().backend.reduce(form.n(), PushInside{point.v.data(), form.box(), push});
       if (evaluate_with_derivatives(form, point)) return true;
@@ -69,12 +69,12 @@ bool take_warm_start(Iterate& iterate, const WarmStart& start) {
   constexpr double least_push = 1e-14;
   StandardForm& form = iterate.form();
   Point& point = iterate.point();
-  point.v.upload(start.x);
+  form.set_model_x(point, start.x);
   form.context().backend.reduce(form.n(), PushInside{point.v.data(), form.box(), least_push});
   if (!evaluate_with_derivatives(form, point)) return false;
   form.choose_scales(point, least_push);
   std::vector<double> y = form.row_scales().download();
-  for (Index i = 0; i < form.m(); ++i) y[i] = start.y[i] * form.objective_scale() / y[i];
+  for (Index i = 0; i < form.m(); ++i) y[i] = start.y[i] * form.sense() * form.objective_scale() / y[i];
   iterate.y.upload(y);
   iterate.match_bound_multipliers(least_push);
   return true;
@@ -86,22 +86,23 @@ Start find_start(Iterate& iterate, const WarmStart* warm_start) {
   StandardForm& form = iterate.form();
   Backend& backend = form.context().backend;
   Point& point = iterate.point();
-  point.v.upload(form.problem().data().x_start);
-  backend.for_each(form.m(), Fill{point.v.data() + form.n(), 0});
-  backend.reduce(form.size(), PushInside{point.v.data(), form.box(), 0});
-  bool usable = evaluate_with_derivatives(form, point);
-  Start start{std::max(0.0, backend.reduce(form.n(), LargestFinite{form.gradient().data()}).value), {}};
+  const auto move_to_start = [&](double push) {
+    form.set_model_x(point, form.problem().data().x_start);
+    backend.for_each(form.m(), Fill{point.v.data() + form.n(), 0});
+    backend.reduce(form.size(), PushInside{point.v.data(), form.box(), push});
+    return evaluate_with_derivatives(form, point);
+  };
+  bool usable = move_to_start(0);
+  Start start{std::max(0.0, backend.reduce(form.n(), LargestFinite{form.gradient_by_model_x()}).value), {}};
 
+  const double push = form.context().options.bound_push;
   if (warm_start != nullptr) {
     start.warm = take_warm_start(iterate, *warm_start);
     if (start.warm) return start;
     form.context().log.line(
         "The model is undefined at the warm start, so the solve begins at the model's own.");
-    point.v.upload(form.problem().data().x_start);
-    usable = evaluate_with_derivatives(form, point);
-  }
-  if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), form.context().options.bound_push})
-          .moved > 0) {
+    usable = move_to_start(push);
+  } else if (backend.reduce(form.n(), PushInside{point.v.data(), form.box(), push}).moved > 0) {
     usable = evaluate_with_derivatives(form, point);
   }
   if (!usable) {
@@ -112,10 +113,24 @@ Start find_start(Iterate& iterate, const WarmStart* warm_start) {
     }
     form.context().log.line("Starting nearby, because {}.", fault);
   }
-  form.choose_scales(point, form.context().options.bound_push);
+  form.choose_scales(point, push);
   backend.for_each(form.m(), Fill{iterate.y.data(), 0});
   iterate.center_bound_multipliers(1e3, 1);  // 1, unless the bound is far away
   return start;
+}
+
+void loosen_warm_start(Iterate& iterate, const WarmStart& start, double distance) {
+  iterate.recentre(distance);
+  if (start.z.empty()) return;
+  const StandardForm& form = iterate.form();
+  Backend& backend = form.context().backend;
+  std::vector<double> gradient(form.n());
+  for (Index j = 0; j < form.n(); ++j)
+    gradient[j] = -start.z[j] * form.sense() * form.objective_scale() / form.variable_scales()[j];
+  const Vector pressure(backend, gradient);
+  backend.for_each(form.n(), RaiseBoundMultipliers{iterate.zl.data(), iterate.zu.data(), form.box(),
+                                                   iterate.point().v.data(), pressure.data()});
+  iterate.refresh();
 }
 
 }  // namespace thalweg

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "algorithms/iterate.hpp"
-#include "algorithms/solve.hpp"
+#include "thalweg/callbacks.hpp"
 
 namespace thalweg {
 
@@ -19,5 +19,8 @@ struct Start {
 /// their gradients are defined. Scales the problem there, and sets y to 0 and the bound multipliers to 1.
 /// A warm start, if the functions are defined there, is taken as it is, with its multipliers.
 Start find_start(Iterate& iterate, const WarmStart* warm_start);
+
+/// Moves a warm start this far inside its bounds, with multipliers there that are at least its own z.
+void loosen_warm_start(Iterate& iterate, const WarmStart& start, double distance);
 
 }  // namespace thalweg

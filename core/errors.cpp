@@ -13,4 +13,8 @@ Index checked_index(std::size_t count, std::string_view what) {
   return static_cast<Index>(count);
 }
 
+void check_range(Index index, Index count, std::string_view what) {
+  if (index < 0 || index >= count) throw Error(fmt::format("no {} {}: there are {}", what, index, count));
+}
+
 }  // namespace thalweg

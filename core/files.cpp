@@ -21,26 +21,6 @@ constexpr std::size_t max_file_bytes = std::size_t{1} << 30;
 
 std::string last_system_error() { return std::generic_category().message(errno); }
 
-std::string read_bytes(const fs::path& path) {
-  // zlib passes a file that is not gzipped through unchanged.
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
-  if (!file) throw InputError(path.string(), 0, "cannot open: " + last_system_error());
-  constexpr unsigned chunk = 1U << 16;
-  std::string bytes;
-  for (int count = 1; count > 0;) {
-    const std::size_t size = bytes.size();
-    if (size > max_file_bytes) throw InputError(path.string(), 0, "larger than the limit of 1 GiB");
-    bytes.resize(size + chunk);
-    count = gzread(file.get(), bytes.data() + size, chunk);
-    bytes.resize(size + std::max(count, 0));
-  }
-  int code = Z_OK;
-  gzerror(file.get(), &code);
-  if (code == Z_ERRNO) throw InputError(path.string(), 0, "cannot read: " + last_system_error());
-  if (code != Z_OK) throw InputError(path.string(), 0, "the gzip data is truncated or damaged");
-  return bytes;
-}
-
 void append_utf8(std::string& text, unsigned code) {
   if (code < 0x80) {
     text += static_cast<char>(code);
@@ -142,6 +122,26 @@ std::string write_all(int descriptor, std::string_view contents, bool flush_to_d
 }
 
 }  // namespace
+
+std::string read_bytes(const fs::path& path) {
+  // zlib passes a file that is not gzipped through unchanged.
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+  if (!file) throw InputError(path.string(), 0, "cannot open: " + last_system_error());
+  constexpr unsigned chunk = 1U << 16;
+  std::string bytes;
+  for (int count = 1; count > 0;) {
+    const std::size_t size = bytes.size();
+    if (size > max_file_bytes) throw InputError(path.string(), 0, "larger than the limit of 1 GiB");
+    bytes.resize(size + chunk);
+    count = gzread(file.get(), bytes.data() + size, chunk);
+    bytes.resize(size + std::max(count, 0));
+  }
+  int code = Z_OK;
+  gzerror(file.get(), &code);
+  if (code == Z_ERRNO) throw InputError(path.string(), 0, "cannot read: " + last_system_error());
+  if (code != Z_OK) throw InputError(path.string(), 0, "the gzip data is truncated or damaged");
+  return bytes;
+}
 
 std::string decode_text(std::string bytes, std::string_view file) {
   std::string text = to_utf8(std::move(bytes), file);

@@ -9,6 +9,9 @@ namespace thalweg {
 /// The text of a file, gzipped or not, as decode_text gives it. Throws InputError.
 std::string read_text_file(const std::filesystem::path& path);
 
+/// The bytes of a file, after decompression if it is gzipped. Throws InputError.
+std::string read_bytes(const std::filesystem::path& path);
+
 /// Turns UTF-8 (with or without a byte-order mark), UTF-16 or Latin-1 into UTF-8 with "\n" line ends.
 /// Throws InputError, naming `file`, for bytes that are not text.
 std::string decode_text(std::string bytes, std::string_view file);

@@ -168,6 +168,17 @@ void OptionSpec::set(Options& options, std::string_view text) const {
   }
 }
 
+const OptionSpec* find_option(std::string_view name) {
+  const auto found = std::ranges::find(option_table(), name, &OptionSpec::name);
+  return found == option_table().end() ? nullptr : &*found;
+}
+
+void Options::set(std::string_view name, std::string_view value) {
+  const OptionSpec* spec = find_option(name);
+  if (spec == nullptr) throw Error(fmt::format("there is no option '{}'", name));
+  spec->set(*this, value);
+}
+
 void validate(const Options& options) {
   for (const OptionSpec& spec : option_table()) {
     const auto allowed = [&](const auto& kind) { return allows(kind, options.*kind.member); };

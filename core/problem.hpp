@@ -7,6 +7,7 @@
 
 #include "core/sparsity.hpp"
 #include "core/types.hpp"
+#include "thalweg/problem_data.hpp"
 
 namespace thalweg {
 
@@ -16,22 +17,6 @@ class Backend;
 inline double as_bound(double value) {
   return std::abs(value) >= infinite_bound ? std::copysign(infinity, value) : value;
 }
-
-/// The start and the bounds of
-///
-///     minimise f(x)   subject to   c_lower ≤ c(x) ≤ c_upper,   x_lower ≤ x ≤ x_upper.
-struct ProblemData {
-  std::string name;
-  std::vector<double> x_start, x_lower, x_upper;
-  std::vector<double> c_lower, c_upper;
-  std::vector<std::string> variable_names, constraint_names;  ///< either may be empty
-  std::vector<std::string> notes;  ///< what the user should know about how the model was read
-
-  Index variables() const { return size_of(x_start); }
-  Index constraints() const { return size_of(c_lower); }
-  std::string variable_name(Index j) const;
-  std::string constraint_name(Index i) const;
-};
 
 /// Where the derivatives have entries. The Hessian of the Lagrangian is S + Uᵀ diag(d) U: a function of
 /// one long sum adds a row to U, where it would add a dense block to S.
@@ -52,7 +37,8 @@ struct HessianValues {
 };
 
 /// Evaluates one problem on one back end, whose memory all pointers refer to. The three calls are stages:
-/// each works at the point of the stage before it. Undefined values come back as NaN or ±∞.
+/// each works at the point of the stage before it, which must stay where it is. Undefined values come back as
+/// NaN or ±∞.
 class Evaluator {
  public:
   virtual ~Evaluator() = default;

@@ -1,4 +1,4 @@
-#include "core/result.hpp"
+#include "thalweg/result.hpp"
 
 namespace thalweg {
 

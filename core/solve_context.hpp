@@ -4,11 +4,13 @@
 
 #include "core/log.hpp"
 #include "core/options.hpp"
-#include "core/result.hpp"
+#include "core/stopwatch.hpp"
+#include "thalweg/result.hpp"
 
 namespace thalweg {
 
 class Backend;
+class Ranks;
 struct KktAnalysis;
 
 /// What the parts of one solve share.
@@ -18,6 +20,10 @@ struct SolveContext {
   const Log& log;
   Result& result;                                         ///< collects the timings and the counts
   std::shared_ptr<KktAnalysis>* kept_analysis = nullptr;  ///< passes an analysis from one solve to the next
+  Stopwatch clock;
+  Ranks* ranks = nullptr;  ///< that share the factorizations
+
+  bool out_of_time() const { return clock.seconds() >= options.time_limit; }
 };
 
 }  // namespace thalweg

@@ -10,6 +10,9 @@ namespace thalweg {
 
 std::string_view trim(std::string_view text);
 
+/// Removes the first line from `text`, and returns it without its "\n".
+std::string_view take_line(std::string_view& text);
+
 /// Changes ASCII letters only.
 std::string upper_case(std::string_view text);
 

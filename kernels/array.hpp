@@ -64,6 +64,16 @@ class Array {
 
 using Vector = Array<double>;
 
+/// Fills a host array from back-end memory, and returns its data.
+inline const double* fetch(Backend& backend, const double* from, std::span<double> to) {
+  if (!to.empty()) backend.copy(to.data(), from, to.size_bytes(), Transfer::to_host);
+  return to.data();
+}
+
+inline void send(Backend& backend, std::span<const double> from, double* to) {
+  if (!from.empty()) backend.copy(to, from.data(), from.size_bytes(), Transfer::to_device);
+}
+
 /// Constant host data as kernels see it: the data itself where they can reach it, otherwise a copy.
 /// It must not outlive the data.
 template <class T>

@@ -6,10 +6,10 @@
 #include <string>
 #include <tuple>
 
-#include "core/result.hpp"
 #include "kernels/catalogue.hpp"
 #include "kernels/kernel.hpp"
 #include "kernels/vendor_operations.hpp"
+#include "thalweg/result.hpp"
 
 namespace thalweg {
 

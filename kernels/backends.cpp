@@ -23,8 +23,8 @@ std::unique_ptr<Backend> make_cuda_backend(void* stream) {
 std::unique_ptr<Backend> make_kokkos_backend() { throw Error("this build of thalweg has no Kokkos support"); }
 #endif
 
-std::unique_ptr<Backend> make_backend(std::string_view device, int threads) {
-  if (device == "cuda") return make_cuda_backend();
+std::unique_ptr<Backend> make_backend(std::string_view device, int threads, void* cuda_stream) {
+  if (device == "cuda") return make_cuda_backend(cuda_stream);
   if (device == "kokkos") return make_kokkos_backend();
   if (device == "strict") return make_strict_backend();
   return make_cpu_backend(threads);

@@ -28,7 +28,7 @@ std::unique_ptr<Backend> make_kokkos_backend();
 std::unique_ptr<Backend> make_strict_backend(GuardedMemory::Guard guard = GuardedMemory::Guard::fastest);
 
 /// The back end for a value of the `device` option other than "auto".
-std::unique_ptr<Backend> make_backend(std::string_view device, int threads);
+std::unique_ptr<Backend> make_backend(std::string_view device, int threads, void* cuda_stream = nullptr);
 
 struct BackendChoice {
   std::unique_ptr<Backend> backend;

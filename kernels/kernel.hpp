@@ -38,6 +38,10 @@
 
 namespace thalweg {
 
+// The functions of an Expression would hide these, where both are declared.
+using ::acos, ::acosh, ::asin, ::asinh, ::atan, ::atan2, ::atanh, ::cos, ::cosh, ::exp, ::log, ::pow, ::sin,
+    ::sinh, ::sqrt, ::tan, ::tanh;
+
 /// Only a sum carries a NaN through. A reduction that must notice one includes a sum.
 enum class Fold : std::uint8_t { sum, max, min };
 

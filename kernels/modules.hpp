@@ -4,7 +4,7 @@
 
 namespace thalweg {
 
-/// Whether this build has the module, which lies beside the running program.
+/// Whether this build has the module, which is looked for near the program or library.
 bool has_module(std::string_view file);
 
 /// Loads a module and finds a function in it. It stays loaded, since its objects' code lives in it. Throws an

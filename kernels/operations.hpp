@@ -28,6 +28,9 @@ enum class Op : std::uint8_t {
   sinh,
   cosh,
   tanh,
+  asinh,
+  acosh,
+  atanh,
   // Two operands
   add,
   subtract,
@@ -73,6 +76,9 @@ THALWEG_KERNEL void visit_operation(Op op, const Visitor& visit) {
     case Op::sinh: return visit([](D a, D, D) { return sinh(a); });
     case Op::cosh: return visit([](D a, D, D) { return cosh(a); });
     case Op::tanh: return visit([](D a, D, D) { return tanh(a); });
+    case Op::asinh: return visit([](D a, D, D) { return asinh(a); });
+    case Op::acosh: return visit([](D a, D, D) { return acosh(a); });
+    case Op::atanh: return visit([](D a, D, D) { return atanh(a); });
     case Op::add: return visit([](D a, D b, D) { return a + b; });
     case Op::subtract: return visit([](D a, D b, D) { return a - b; });
     case Op::multiply: return visit([](D a, D b, D) { return a * b; });

@@ -63,8 +63,8 @@ struct TestVariables {
   }
 };
 
-/// The solved test on the constraints, in the model's units: c and y are those of the scaled problem.
-struct TestConstraints {
+/// The solved test on constraints or variables that are scaled. The box is the model's; c and y are not.
+struct TestScaled {
   using Result = SolvedTestResult;
   Box box;
   const double* c;

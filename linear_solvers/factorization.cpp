@@ -5,11 +5,12 @@
 #include <vector>
 
 #include "core/errors.hpp"
-#include "kernels/backend.hpp"
+#include "kernels/array.hpp"
 #include "linear_solvers/cudss.hpp"
 #include "linear_solvers/device/device_ldl.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "linear_solvers/mumps.hpp"
+#include "linear_solvers/ranks.hpp"
 
 namespace thalweg {
 namespace {
@@ -30,23 +31,17 @@ class StagedOnHost final : public Factorization {
   }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
-    return host_->factorize(fetch(off_diagonal, values_), fetch(diagonal, vector_));
+    return host_->factorize(fetch(backend_, off_diagonal, values_), fetch(backend_, diagonal, vector_));
   }
 
   Inertia inertia() const override { return host_->inertia(); }
 
   void solve(const double* rhs, double* solution) override {
-    if (solution_.empty()) return;
-    host_->solve(fetch(rhs, vector_), solution_.data());
-    backend_.copy(solution, solution_.data(), solution_.size() * sizeof(double), Transfer::to_device);
+    host_->solve(fetch(backend_, rhs, vector_), solution_.data());
+    send(backend_, solution_, solution);
   }
 
  private:
-  const double* fetch(const double* from, std::vector<double>& to) {
-    if (!to.empty()) backend_.copy(to.data(), from, to.size() * sizeof(double), Transfer::to_host);
-    return to.data();
-  }
-
   Backend& backend_;
   std::unique_ptr<Factorization> host_;
   std::vector<double> values_, vector_, solution_;
@@ -56,7 +51,7 @@ class StagedOnHost final : public Factorization {
 
 bool has_factorization(std::string_view name) {
   if (name == "cudss") return has_cudss();
-  return name == "mumps" ? have_mumps : name == "ldl" || name == "cusolver";
+  return name == "mumps" ? have_mumps && solitary_communicator() : name == "ldl" || name == "cusolver";
 }
 
 std::string_view default_factorization(const Backend& backend) {
@@ -71,7 +66,7 @@ std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend
   std::unique_ptr<Factorization> host;
   if (name == "ldl") host = make_ldl(settings);
   if constexpr (have_mumps) {
-    if (name == "mumps") host = make_mumps();
+    if (name == "mumps") host = make_mumps(settings.ranks);
   }
   if (!host) throw Error(fmt::format("this build of thalweg has no linear solver '{}'", name));
   if (backend.traits().shares_host_memory) return host;

@@ -11,6 +11,7 @@
 namespace thalweg {
 
 class Backend;
+class Ranks;
 
 /// What a row's pivot is expected to be. A fixed-order factorization orders by it, and takes from it the
 /// sign of a pivot that it has to replace.
@@ -26,6 +27,7 @@ struct FactorizationSettings {
   int threads = 1;
   /// How many matrices are likely to share the analysis, which says how much effort it deserves.
   int expected_factorizations = 15;
+  Ranks* ranks = nullptr;  ///< for mumps
 };
 
 /// The signs of the eigenvalues.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include <utility>
+
 namespace thalweg {
 namespace {
 
@@ -28,9 +30,13 @@ bool InertiaCorrection::raise_primal() {
 /// Raises δw until the curvature is positive. Returns whether an accurate solution follows.
 bool InertiaCorrection::attempt(const Request& request) {
   std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
-  KktSystem::Curvature curvature = system_.factorize(applied_);
-  while (curvature == KktSystem::Curvature::negative && raise_primal())
-    curvature = system_.factorize(applied_);
+
+  const auto factorize = [&] {
+    return system_.solver().context().out_of_time() ? KktSystem::Curvature::singular
+                                                    : system_.factorize(applied_);
+  };
+  KktSystem::Curvature curvature = factorize();
+  while (curvature == KktSystem::Curvature::negative && raise_primal()) curvature = factorize();
   double error = infinity;
   if (curvature == KktSystem::Curvature::positive)
     error = system_.solve(request.r, request.rc, request.dv, request.dy);
@@ -51,6 +57,14 @@ bool InertiaCorrection::distorted() const {
   return applied_.relative_dual * system_.solver().growth() > 0.01;
 }
 
+bool InertiaCorrection::begin_stay() {
+  constexpr int longest_stay = 8;
+  if (!system_.solver().escalate()) return false;
+  stay_ = stay_spell_;
+  stay_spell_ = std::min(2 * stay_spell_, longest_stay);
+  return true;
+}
+
 /// Returns false, having returned to the fast factorization, unless pivoting solves the system undistorted.
 bool InertiaCorrection::try_fallback(const Request& request) {
   applied_ = request.least;
@@ -68,21 +82,20 @@ bool InertiaCorrection::try_fallback(const Request& request) {
 }
 
 bool InertiaCorrection::factorize_and_solve(const Request& request) {
-  constexpr int longest_stay = 8, plain_retry_period = 8;
+  constexpr int plain_retry_period = 8;
   RefinedSolver& solver = system_.solver();
   system_.set_matrix(request.matrix, request.least);
   rest_ = std::max(0, rest_ - 1);
   if (solver.escalated() && --stay_ <= 0) solver.return_to_fast();
+  if (std::exchange(distrusted_, false) && rest_ == 0 && !system_.overdetermined()) begin_stay();
 
   bool solved = solver.escalated() && try_fallback(request);
   if (!solved) {
     applied_ = request.least;
     if (singular_streak_ < 2 || singular_streak_ % plain_retry_period == 0) rung_ = 0;
     solved = climb_ladder(request);
-    if ((!solved || (distorted() && rest_ == 0 && !system_.overdetermined())) && solver.escalate()) {
+    if ((!solved || (distorted() && rest_ == 0 && !system_.overdetermined())) && begin_stay()) {
       const std::size_t rung = rung_;
-      stay_ = stay_spell_;
-      stay_spell_ = std::min(2 * stay_spell_, longest_stay);
       solved = try_fallback(request);
       if (!solved) {
         applied_ = request.least;

@@ -23,8 +23,11 @@ class InertiaCorrection {
     double* dy;
   };
 
-  /// Returns false if no regularization gives a solution.
+  /// Returns false if no regularization gives a solution, or the time limit passes.
   bool factorize_and_solve(const Request& request);
+
+  /// Gives the fallback a spell, from the next matrix on, unless it is resting.
+  void distrust_fixed_order() { distrusted_ = true; }
 
   Regularization applied() const { return applied_; }
   /// Whether the matrix needed help against singularity, so that the equations may not hold.
@@ -33,6 +36,7 @@ class InertiaCorrection {
  private:
   bool attempt(const Request& request);
   bool climb_ladder(const Request& request);
+  bool begin_stay();
   bool try_fallback(const Request& request);
   bool distorted() const;
   bool raise_primal();
@@ -42,6 +46,7 @@ class InertiaCorrection {
   double last_primal_ = 0;  ///< the latest δw that was not zero
   std::size_t rung_ = 0;
   int singular_streak_ = 0;
+  bool distrusted_ = false;
   // After a success the fallback stays for a spell, and after a failure it rests for one. Both double.
   int stay_ = 0, stay_spell_ = 1;
   int rest_ = 0, rest_spell_ = 4;

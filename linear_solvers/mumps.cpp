@@ -10,26 +10,53 @@
 #include <vector>
 
 #include "core/errors.hpp"
+#include "linear_solvers/ranks.hpp"
 
 namespace thalweg {
 namespace {
 
 // Jobs, controls and error codes as the MUMPS 5 users' guide numbers them.
-enum class Job : std::int8_t { finish = -2, start = -1, analyse = 1, factorize = 2, solve = 3 };
-constexpr int use_comm_world = -987654;
+enum class Job : std::int8_t { finish = -2, start = -1, none = 0, analyse = 1, factorize = 2, solve = 3 };
+
 constexpr int general_symmetric = 2;
 
 bool needs_more_workspace(int code) { return code == -8 || code == -9 || code == -17 || code == -20; }
 bool out_of_memory(int code) { return code == -5 || code == -7 || code == -13; }
 
+/// Rank 0's job, on every rank.
+Job announce(Ranks& ranks, Job job) {
+  ranks.broadcast(&job, sizeof(job));
+  return job;
+}
+
+/// One rank's part of a job. After a factorization, returns the most entries of the factor that any rank has.
+std::int64_t take_part(DMUMPS_STRUC_C& mumps, Job job, Ranks* ranks) {
+  if (job == Job::start) {
+    const std::optional<int> communicator = ranks != nullptr ? ranks->handle() : solitary_communicator();
+    if (!communicator) throw Error("in this build of thalweg, mumps needs MPI to be running");
+    mumps = {};
+    mumps.sym = general_symmetric;
+    mumps.par = 1;
+    mumps.comm_fortran = *communicator;
+  }
+  mumps.job = static_cast<int>(job);
+  {
+    // MUMPS keeps state in Fortran modules, which all instances share.
+    static std::mutex shared_state;
+    const std::scoped_lock lock(shared_state);
+    dmumps_c(&mumps);
+  }
+  if (job == Job::start) std::fill_n(mumps.icntl, 4, 0);  // no output
+  if (job != Job::factorize) return 0;
+  const std::int64_t entries = mumps.info[27 - 1];  // if negative, in millions
+  const std::int64_t own = entries < 0 ? -1'000'000 * entries : entries;
+  return ranks != nullptr ? ranks->largest(own) : own;
+}
+
 class Mumps final : public Factorization {
  public:
-  Mumps() {
-    mumps_.sym = general_symmetric;
-    mumps_.par = 1;
-    mumps_.comm_fortran = use_comm_world;
+  explicit Mumps(Ranks* ranks) : ranks_(ranks) {
     require_success(run(Job::start));
-    for (const int stream : {1, 2, 3, 4}) icntl(stream) = 0;
     icntl(8) = 0;      // the matrix is equilibrated already
     icntl(13) = 1;     // no ScaLAPACK at the root, whose negative pivots would not be counted
     icntl(14) = 100;   // per cent of extra workspace, for delayed pivots
@@ -41,7 +68,12 @@ class Mumps final : public Factorization {
   Mumps& operator=(const Mumps&) = delete;
   ~Mumps() override { run(Job::finish); }
 
-  std::string description() const override { return "mumps " MUMPS_VERSION; }
+  std::string description() const override {
+    if (largest_share_ == 0) return "mumps " MUMPS_VERSION;
+    return fmt::format("mumps " MUMPS_VERSION " ({} rank{}, at most {} entries of L and {} MB on one)",
+                       ranks_ != nullptr ? ranks_->size() : 1, ranks_ != nullptr ? "s" : "", largest_share_,
+                       infog(21));
+  }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> /*kinds*/) override {
     size_ = off_diagonal.rows();
@@ -101,11 +133,8 @@ class Mumps final : public Factorization {
   int infog(int number) const { return mumps_.infog[number - 1]; }
 
   int run(Job job) {
-    // MUMPS keeps state in Fortran modules, which all instances share.
-    static std::mutex shared_state;
-    const std::scoped_lock lock(shared_state);
-    mumps_.job = static_cast<int>(job);
-    dmumps_c(&mumps_);
+    if (ranks_ != nullptr) announce(*ranks_, job);
+    largest_share_ = std::max(largest_share_, take_part(mumps_, job, ranks_));
     return infog(1);
   }
 
@@ -114,7 +143,9 @@ class Mumps final : public Factorization {
     if (code < 0) throw Error(fmt::format("MUMPS failed with INFOG(1) = {}, INFOG(2) = {}", code, infog(2)));
   }
 
+  Ranks* ranks_;
   DMUMPS_STRUC_C mumps_{};
+  std::int64_t largest_share_ = 0;
   Index size_ = 0;
   bool analysed_ = false;
   std::vector<MUMPS_INT> rows_, columns_;  ///< the diagonal, then the lower triangle, counted from 1
@@ -124,6 +155,14 @@ class Mumps final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_mumps() { return std::make_unique<Mumps>(); }
+std::unique_ptr<Factorization> make_mumps(Ranks* ranks) { return std::make_unique<Mumps>(ranks); }
+
+// MUMPS itself tells every rank of an error on any, so rank 0 hears of them all.
+void serve_mumps(Ranks& ranks) {
+  DMUMPS_STRUC_C mumps{};
+  for (Job job{}; (job = announce(ranks, Job::none)) != Job::none;) take_part(mumps, job, &ranks);
+}
+
+void dismiss_mumps_servers(Ranks& ranks) { announce(ranks, Job::none); }
 
 }  // namespace thalweg

@@ -10,7 +10,14 @@ inline constexpr bool have_mumps = true;
 inline constexpr bool have_mumps = false;
 #endif
 
-/// MUMPS's multifrontal LDLᵀ with threshold pivoting, on host arrays. Defined only if have_mumps.
-std::unique_ptr<Factorization> make_mumps();
+// The rest is defined only if have_mumps.
+
+/// MUMPS's multifrontal LDLᵀ with threshold pivoting, on host arrays, and spread over the ranks if there are
+/// any.
+std::unique_ptr<Factorization> make_mumps(Ranks* ranks);
+
+/// Does this rank's part of rank 0's factorizations, until rank 0 dismisses it.
+void serve_mumps(Ranks& ranks);
+void dismiss_mumps_servers(Ranks& ranks);
 
 }  // namespace thalweg

@@ -32,7 +32,7 @@ std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity
 RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
                              int expected_factorizations)
     : context_(context),
-      settings_{resolve_threads(context.options.threads), expected_factorizations},
+      settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks},
       analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
       size_(sparsity().rows()),
       rows_(context.backend, sparsity(), size_),
@@ -70,7 +70,7 @@ bool RefinedSolver::escalate() {
   // Asking for a CPU factorization by name rules out any other.
   const std::string& asked = context_.options.linear_solver;
   const std::string_view first = asked == "auto" ? default_factorization(context_.backend) : asked;
-  if (escalated() || asked == "ldl" || first == name) return false;
+  if (escalated() || asked == "ldl" || first == name || context_.out_of_time()) return false;
   if (!analysis_->fallback) {
     const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
     ++context_.result.counts.analyses;
@@ -88,7 +88,10 @@ bool RefinedSolver::factorize() {
   const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
   ++context_.result.counts.factorizations;
   if (escalated()) ++context_.result.counts.fallback_factorizations;
-  return active_->factorize(off_diagonal_.data(), diagonal_.data());
+  const bool usable = active_->factorize(off_diagonal_.data(), diagonal_.data());
+  // A factorization that pivots knows its size only now.
+  if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();
+  return usable;
 }
 
 void RefinedSolver::apply_inverse(const double* rhs, double* solution) {

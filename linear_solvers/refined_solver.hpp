@@ -24,6 +24,7 @@ class RefinedSolver {
   RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
                 int expected_factorizations);
 
+  const SolveContext& context() const { return context_; }
   const Sparsity& sparsity() const { return analysis_->sparsity; }
   const Index* columns() const { return rows_.columns(); }
   double* off_diagonal() { return off_diagonal_.data(); }

@@ -5,18 +5,18 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "kernels/backend.hpp"
+#include "problems/callback_evaluator.hpp"
 
 namespace thalweg {
 namespace {
 
-struct Shape {
+struct MatrixShape {
   std::string_view name;
   Index rows, columns;
   bool symmetric;
 };
 
-void check_size(const Triplets& entries, const Shape& shape) {
+void check_size(const Triplets& entries, const MatrixShape& shape) {
   const auto rows = static_cast<std::size_t>(shape.rows), columns = static_cast<std::size_t>(shape.columns);
   const std::size_t dense = shape.symmetric ? rows * (rows + 1) / 2 : rows * columns;
   checked_index(entries.dense ? dense : entries.rows.size(), fmt::format("entries in the {}", shape.name));
@@ -26,7 +26,7 @@ void check_size(const Triplets& entries, const Shape& shape) {
   }
 }
 
-Triplets every_entry(const Shape& shape) {
+Triplets every_entry(const MatrixShape& shape) {
   Triplets entries;
   for (Index i = 0; i < shape.rows; ++i) {
     for (Index j = 0; j < (shape.symmetric ? i + 1 : shape.columns); ++j) {
@@ -37,8 +37,8 @@ Triplets every_entry(const Shape& shape) {
   return entries;
 }
 
-/// Sets each entry's place in the result.
-Sparsity compress(Triplets entries, const Shape& shape, std::vector<Index>& places) {
+/// Lists in `sources` the triplets of each entry of the result.
+Sparsity compress(Triplets entries, const MatrixShape& shape, Sparsity& sources) {
   if (entries.dense) entries = every_entry(shape);
   for (Index k = 0; k < size_of(entries.rows); ++k) {
     Index& row = entries.rows[k];
@@ -50,17 +50,20 @@ Sparsity compress(Triplets entries, const Shape& shape, std::vector<Index>& plac
     if (shape.symmetric && row < column) std::swap(row, column);
   }
   Sparsity by_row = group_by_key(entries.rows, shape.rows), result;
-  places.resize(entries.rows.size());
+  sources.start.clear();
   for (Index i = 0; i < shape.rows; ++i) {
     const std::span row(by_row.column.begin() + by_row.start[i], by_row.column.begin() + by_row.start[i + 1]);
-    std::ranges::sort(row, {}, [&](Index k) { return entries.columns[k]; });
-    for (const Index k : row) {
-      if (result.entries() == result.start.back() || result.column.back() != entries.columns[k])
-        result.column.push_back(entries.columns[k]);
-      places[k] = result.entries() - 1;
+    std::ranges::sort(row, {}, [&](Index k) { return std::pair(entries.columns[k], k); });
+    for (Index p = by_row.start[i]; p < by_row.start[i + 1]; ++p) {
+      const Index column = entries.columns[by_row.column[p]];
+      if (p > by_row.start[i] && result.column.back() == column) continue;
+      result.column.push_back(column);
+      sources.start.push_back(p);
     }
     result.end_row();
   }
+  sources.column = std::move(by_row.column);
+  sources.end_row();
   return result;
 }
 
@@ -78,6 +81,10 @@ void check_complete(const CallbackModel& model) {
     check_length("variable_names", data.variable_names.size(), "x_start", data.x_start.size());
   if (!data.constraint_names.empty())
     check_length("constraint_names", data.constraint_names.size(), "c_lower", data.c_lower.size());
+  if (!data.variable_scales.empty())
+    check_length("variable_scales", data.variable_scales.size(), "x_start", data.x_start.size());
+  if (!data.constraint_scales.empty())
+    check_length("constraint_scales", data.constraint_scales.size(), "c_lower", data.c_lower.size());
   if (!model.objective || !model.gradient)
     throw Error("the model needs functions for the objective and its gradient");
   if (data.constraints() > 0 && (!model.constraints || !model.jacobian)) {
@@ -87,84 +94,35 @@ void check_complete(const CallbackModel& model) {
 
 }  // namespace
 
-/// Carries arguments to the host, and results back.
-class CallbackProblem::Staging final : public Evaluator {
- public:
-  Staging(const CallbackProblem& problem, Backend& backend)
-      : problem_(problem),
-        model_(problem.model_),
-        backend_(backend),
-        x_(model_.data.variables()),
-        y_(model_.data.constraints()) {}
-
-  double values(const double* x, double* constraints) override {
-    fetch(x, x_);
-    if (!y_.empty()) send(call(model_.constraints, y_.size()), constraints);
-    double objective = 0;
-    return model_.objective(x_, objective) ? objective : not_a_number;
+Triplets counted_from_zero(Triplets triplets, Index first_index) {
+  if (first_index != 0 && first_index != 1)
+    throw Error(fmt::format("indices count from 0 or 1, not from {}", first_index));
+  for (std::vector<Index>* indices : {&triplets.rows, &triplets.columns}) {
+    for (Index& index : *indices)
+      index = std::max(index, std::numeric_limits<Index>::min() + 1) - first_index;
   }
+  return triplets;
+}
 
-  void first_derivatives(double* gradient, double* jacobian) override {
-    send(call(model_.gradient, x_.size()), gradient);
-    if (jacobian == nullptr || y_.empty()) return;
-    call(model_.jacobian, problem_.jacobian_places_.size());
-    send(sum_into(problem_.structure_.jacobian, problem_.jacobian_places_), jacobian);
-  }
-
-  void hessian(double objective_weight, const double* y, const HessianValues& out) override {
-    if (!model_.hessian) return;
-    fetch(y, y_);
-    call([&](auto x, auto values) { return model_.hessian(x, objective_weight, y_, values); },
-         problem_.hessian_places_.size());
-    send(sum_into(problem_.structure_.hessian, problem_.hessian_places_), out.sparse);
-  }
-
- private:
-  const std::vector<double>& call(const std::function<bool(CallbackModel::In, CallbackModel::Out)>& function,
-                                  std::size_t count) {
-    values_.assign(count, 0);
-    if (!function(x_, values_)) values_.assign(count, not_a_number);
-    return values_;
-  }
-
-  const std::vector<double>& sum_into(const Sparsity& matrix, std::span<const Index> places) {
-    sums_.assign(matrix.entries(), 0);
-    for (std::size_t k = 0; k < places.size(); ++k) sums_[places[k]] += values_[k];
-    return sums_;
-  }
-
-  void fetch(const double* from, std::vector<double>& to) {
-    if (!to.empty()) backend_.copy(to.data(), from, to.size() * sizeof(double), Transfer::to_host);
-  }
-  void send(const std::vector<double>& from, double* to) {
-    if (!from.empty()) backend_.copy(to, from.data(), from.size() * sizeof(double), Transfer::to_device);
-  }
-
-  const CallbackProblem& problem_;
-  const CallbackModel& model_;
-  Backend& backend_;
-  std::vector<double> x_, y_, values_, sums_;
-};
-
-CallbackProblem::CallbackProblem(CallbackModel model) : model_(std::move(model)) {
+CallbackProblem::CallbackProblem(CallbackModel model, Backend* home) : model_(std::move(model)), home_(home) {
   check_complete(model_);
   ProblemData& data = model_.data;
   for (std::vector<double>* bounds : {&data.x_lower, &data.x_upper, &data.c_lower, &data.c_upper}) {
     std::ranges::transform(*bounds, bounds->begin(), as_bound);
   }
   const Index n = data.variables();
-  const Shape jacobian{"Jacobian", data.constraints(), n, false}, hessian{"Hessian", n, n, true};
+  const MatrixShape jacobian{"Jacobian", data.constraints(), n, false}, hessian{"Hessian", n, n, true};
   if (!model_.hessian) model_.hessian_entries = {};
   check_size(model_.jacobian_entries, jacobian);
   check_size(model_.hessian_entries, hessian);
-  structure_.jacobian = compress(std::move(model_.jacobian_entries), jacobian, jacobian_places_);
-  structure_.hessian = compress(std::move(model_.hessian_entries), hessian, hessian_places_);
+  structure_.jacobian = compress(std::move(model_.jacobian_entries), jacobian, jacobian_sources_);
+  structure_.hessian = compress(std::move(model_.hessian_entries), hessian, hessian_sources_);
   structure_.linear_constraints = jacobian.rows == 0;
   structure_.has_hessian = static_cast<bool>(model_.hessian);
 }
 
 std::unique_ptr<Evaluator> CallbackProblem::make_evaluator(Backend& backend) const {
-  return std::make_unique<Staging>(*this, backend);
+  return make_callback_evaluator(backend, home_, model_, jacobian_sources_, hessian_sources_);
 }
 
 }  // namespace thalweg

@@ -84,6 +84,7 @@ class Planner {
   }
 
   PlannedPattern plan_pattern(const PatternModel::Instances& set) {
+    Tapes::Placement& placement = plan_.placements.emplace_back();
     if (set.count == 0) return {};
     PlannedPattern planned{differentiate(set.pattern)};
     const DifferentiatedPattern& derivatives = planned.derivatives;
@@ -91,7 +92,7 @@ class Planner {
 
     std::vector<Index> positions = set.variables;
     for (Index& k : positions) k = set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k);
-    const Tapes::Placement placement = plan_.tapes.place(set.count, positions, set.parameters);
+    placement = plan_.tapes.place(set.count, positions, set.parameters);
     planned.stride = placement.stride;
     std::array<std::vector<NodeId>, 3> roots{{{derivatives.value}}};
     for (const auto& first : derivatives.gradient) roots[1].push_back(first.node);

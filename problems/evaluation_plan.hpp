@@ -28,6 +28,7 @@ struct EvaluationPlan {
   Layout layout{};
   DerivativeStructure structure;
   Tapes tapes;
+  std::vector<Tapes::Placement> placements;  ///< by pattern
   Stages elements, outer;
 
   GatherMap inner_values, constraints, objective;

@@ -98,6 +98,9 @@ class Differentiator {
       case Op::sinh: return g_.apply(Op::cosh, a);
       case Op::cosh: return g_.apply(Op::sinh, a);
       case Op::tanh: return g_.subtract(one, square(id));
+      case Op::asinh: return reciprocal(g_.apply(Op::sqrt, g_.add(square(a), one)));
+      case Op::acosh: return reciprocal(g_.apply(Op::sqrt, g_.subtract(square(a), one)));
+      case Op::atanh: return reciprocal(g_.subtract(one, square(a)));
       case Op::multiply: return b;
       case Op::divide: return reciprocal(b);
       case Op::atan2: return g_.divide(b, g_.add(square(a), square(b)));
@@ -173,7 +176,7 @@ DifferentiatedPattern differentiate(const Pattern& pattern) {
   result.value = pattern.value;
   const Shape shape = shape_of(pattern.graph, pattern.value);
   result.degree = shape.degree;
-  result.monomials = shape.degree < beyond_quadratic && !shape.product_of_sums;
+  result.monomials = shape.degree < beyond_quadratic && !shape.product_of_sums && !pattern.adjustable;
 
   Differentiator differentiator(result.graph, pattern.name);
   differentiator.cover({&result.value, 1});

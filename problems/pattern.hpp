@@ -14,6 +14,7 @@ struct Pattern {
   Index parameters = 0;
   ExpressionGraph graph;
   NodeId value = 0;
+  bool adjustable = false;  ///< its parameters may change after the evaluation is planned
 };
 
 /// The degree given to whatever is not a polynomial of degree two or less.

@@ -7,37 +7,12 @@
 #include "core/errors.hpp"
 
 namespace thalweg {
-namespace {
-
-void check_range(Index index, Index count, std::string_view what) {
-  if (index < 0 || index >= count) throw Error(fmt::format("no {} {}: the model has {}", what, index, count));
-}
-
-}  // namespace
 
 PatternModel::PatternModel(std::string name) { data_.name = std::move(name); }
 
-void PatternModel::set_variable_bounds(Index variable, double lower, double upper) {
-  check_variable(variable);
-  data_.x_lower[variable] = as_bound(lower);
-  data_.x_upper[variable] = as_bound(upper);
-}
-
-void PatternModel::set_constraint_bounds(Index constraint, double lower, double upper) {
-  check_range(constraint, data_.constraints(), "constraint");
-  data_.c_lower[constraint] = as_bound(lower);
-  data_.c_upper[constraint] = as_bound(upper);
-}
-
-void PatternModel::set_parameters(Instance instance, std::span<const double> parameters) {
-  check_range(instance.pattern, size_of(patterns_), "pattern");
-  Instances& all = patterns_[instance.pattern];
-  check_range(instance.number, all.count, "instance");
-  if (size_of(parameters) != all.pattern.parameters) {
-    throw Error(fmt::format("the pattern {} takes {} parameters, not {}", all.pattern.name,
-                            all.pattern.parameters, parameters.size()));
-  }
-  std::ranges::copy(parameters, all.parameters.begin() + std::ssize(parameters) * instance.number);
+void PatternModel::set_parameter(const Slot& slot, double value) {
+  Instances& all = patterns_[slot.instance.pattern];
+  all.parameters[std::size_t{1} * all.pattern.parameters * slot.instance.number + slot.parameter] = value;
 }
 
 void PatternModel::check_variable(Index variable) const {

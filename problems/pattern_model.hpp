@@ -24,6 +24,11 @@ class PatternModel {
   struct Instance {
     Index pattern, number;
   };
+  /// One parameter of one instance.
+  struct Slot {
+    Instance instance;
+    Index parameter;
+  };
   struct Instances {
     Pattern pattern;
     bool outer = false;  ///< its one variable is an inner sum
@@ -62,13 +67,12 @@ class PatternModel {
   void add_quadratic(Sum sum, Index first, Index second, double coefficient);
   void add_term(Sum sum, Instance instance, double weight = 1);
 
-  void set_variable_bounds(Index variable, double lower, double upper);
-  /// Constraints are numbered from 0, in the order in which they were added.
-  void set_constraint_bounds(Index constraint, double lower, double upper);
-  void set_parameters(Instance instance, std::span<const double> parameters);
+  void set_parameter(const Slot& slot, double value);
 
-  void add_note(std::string note) { data_.notes.push_back(std::move(note)); }
-
+  /// The values may be changed, but not the numbers of variables and constraints.
+  ProblemData& data() { return data_; }
+  /// For a caller that fills in a pattern's expression once it knows the instances.
+  Instances& pattern(Index number) { return patterns_[number]; }
   const ProblemData& data() const { return data_; }
   const std::vector<Instances>& patterns() const { return patterns_; }
   const std::vector<Monomial>& monomials() const { return monomials_; }

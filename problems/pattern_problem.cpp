@@ -178,9 +178,15 @@ class PatternEvaluator final : public Evaluator {
 std::string PatternProblem::undefined_operation(Index function, std::span<const double> x) const {
   // The objective is the first sum, and the constraints are the later ones that are not inner.
   PatternModel::Sum sum = PatternModel::objective;
-  for (Index constraint = the_objective; constraint < function; constraint += model_.is_inner(sum) ? 0 : 1)
+  for (Index constraint = the_objective; constraint < function; constraint += model_->is_inner(sum) ? 0 : 1)
     ++sum;
-  return find_undefined_operation(model_, sum, x);
+  return find_undefined_operation(*model_, sum, x);
+}
+
+void PatternProblem::set_parameter(const PatternModel::Slot& slot, double value) {
+  const Tapes::Placement& placement = plan_.placements[slot.instance.pattern];
+  plan_.tapes.parameters[placement.parameters + slot.parameter * placement.stride + slot.instance.number] =
+      value;
 }
 
 std::unique_ptr<Evaluator> PatternProblem::make_evaluator(Backend& backend) const {

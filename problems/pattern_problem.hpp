@@ -13,18 +13,26 @@ class PatternProblem final : public Problem {
   static constexpr Index default_longest_expanded_sum = 48;
 
   explicit PatternProblem(PatternModel model, Index longest_expanded_sum = default_longest_expanded_sum)
-      : model_(std::move(model)), plan_(plan_evaluation(model_, longest_expanded_sum)) {}
+      : PatternProblem(std::make_shared<PatternModel>(std::move(model)), longest_expanded_sum) {}
+  /// The owner may change the model's bounds and start between solves.
+  explicit PatternProblem(std::shared_ptr<const PatternModel> model,
+                          Index longest_expanded_sum = default_longest_expanded_sum)
+      : model_(std::move(model)), plan_(plan_evaluation(*model_, longest_expanded_sum)) {}
 
-  const ProblemData& data() const override { return model_.data(); }
+  const ProblemData& data() const override { return model_->data(); }
   const DerivativeStructure& structure() const override { return plan_.structure; }
   std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const override;
 
   std::string undefined_operation(Index function, std::span<const double> x) const override;
 
+  /// Follows a change that the model's owner has made to an adjustable pattern.
+  void set_parameter(const PatternModel::Slot& slot, double value);
+
+  const PatternModel& model() const { return *model_; }
   const EvaluationPlan& plan() const { return plan_; }
 
  private:
-  PatternModel model_;
+  std::shared_ptr<const PatternModel> model_;
   EvaluationPlan plan_;
 };
 

@@ -7,6 +7,9 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "problems/matpower/power_flow.hpp"
+#include "problems/model_access.hpp"
+#include "problems/nl/reader.hpp"
 #include "problems/sif/reader.hpp"
 
 namespace thalweg {
@@ -32,11 +35,35 @@ fs::path locate_model(const std::string& name) {
   throw InputError(name, 0, fmt::format("no such file, here or in MASTSIF ({})", folder));
 }
 
+std::string model_format(const fs::path& path) {
+  const auto extension = [](const fs::path& name) { return upper_case(name.extension().string()); };
+  const std::string format = extension(extension(path) == ".GZ" ? path.stem() : path);
+  return format == ".SIF" || format == ".NL" || format == ".M" ? format : "";
+}
+
+fs::path model_stem(fs::path path) {
+  if (upper_case(path.extension().string()) == ".GZ") path.replace_extension();
+  return path.replace_extension();
+}
+
 PatternModel read_model(const fs::path& path, const ParameterValues& parameters) {
-  std::string extension = upper_case(path.extension().string());
-  if (extension == ".GZ") extension = upper_case(path.stem().extension().string());
-  if (extension != ".SIF") throw InputError(path.string(), 0, "unknown format: the name must end in .sif");
-  return sif::read(read_text_file(path), path.string(), parameters);
+  const std::string format = model_format(path), file = path.string();
+  if (format.empty()) throw InputError(file, 0, "unknown format: the name must end in .sif, .nl or .m");
+  if (format == ".SIF") return sif::read(read_text_file(path), file, parameters);
+  if (!parameters.empty())
+    throw InputError(
+        file, 0, fmt::format("cannot set '{}': only SIF files have parameters", parameters.begin()->first));
+  if (format == ".NL") return std::move(nl::read_file(path).model);
+
+  matpower::Network network = matpower::read_network(read_text_file(path), file);
+  if (network.name.empty()) network.name = model_stem(path).filename();
+  PatternModel model = ModelAccess::unwrap(matpower::optimal_power_flow(network));
+  model.data().notes = std::move(network.notes);
+  return model;
+}
+
+Model Model::read(const fs::path& file, const ParameterValues& parameters) {
+  return ModelAccess::wrap(read_model(file, parameters));
 }
 
 }  // namespace thalweg

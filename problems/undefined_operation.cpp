@@ -10,8 +10,9 @@ namespace {
 
 std::string describe(Op op, double a, double b) {
   static const std::map<Op, std::string_view> functions{
-      {Op::sqrt, "sqrt"}, {Op::exp, "exp"},   {Op::log, "log"},   {Op::tan, "tan"},       {Op::asin, "asin"},
-      {Op::acos, "acos"}, {Op::sinh, "sinh"}, {Op::cosh, "cosh"}, {Op::to_single, "real"}};
+      {Op::sqrt, "sqrt"},   {Op::exp, "exp"},     {Op::log, "log"},       {Op::tan, "tan"},
+      {Op::asin, "asin"},   {Op::acos, "acos"},   {Op::sinh, "sinh"},     {Op::cosh, "cosh"},
+      {Op::acosh, "acosh"}, {Op::atanh, "atanh"}, {Op::to_single, "real"}};
   static const std::map<Op, std::string_view> signs{
       {Op::add, "+"}, {Op::subtract, "-"}, {Op::multiply, "*"}, {Op::divide, "/"}, {Op::power, "**"}};
   if (functions.contains(op)) return fmt::format("{}({:g})", functions.at(op), a);

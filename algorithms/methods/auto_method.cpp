@@ -71,16 +71,17 @@ class Supervisor final : public Method {
 
   /// Whether for a long while neither the error has halved nor, near the constraints, the objective fallen.
   bool is_stagnant() {
-    const Progress now = monitor_.progress();
+    const Monitor::Assessment& now = monitor_.current();
+    const int iteration = monitor_.iteration();
     const double error = std::max(now.violation, now.violation <= 1e-4 ? now.stationarity : 0);
     const bool lower = now.violation <= 1e-2 &&
                        now.objective < milestone_.objective -
                                            (now.violation <= 1e-6 ? 1e-5 : 1e-3) * std::abs(now.objective);
     if (lower || error <= milestone_.error / 2) {
-      milestone_ = {now.iteration, std::min(error, milestone_.error),
+      milestone_ = {iteration, std::min(error, milestone_.error),
                     lower ? now.objective : milestone_.objective};
     }
-    return now.iteration - milestone_.iteration >= patience;
+    return iteration - milestone_.iteration >= patience;
   }
 
   void keep_stationary_point() {

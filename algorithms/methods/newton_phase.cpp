@@ -80,11 +80,13 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   const bool computed = compute_step();
   filter_.begin(point, mu(), parts_.step.measures.slope);
   if (!computed) return Outcome::no_step;
+  const double before = point.infeasibility();
+  const bool singular = !parts_.monitor.is_feasible() && parts_.steps.was_singular();
+  const double missed =
+      singular || short_of_constraints_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
+  const bool falls_short = missed > 0.1 * before;
   // The linearized constraints contradict each other, so the step of y is meaningless.
-  if (!parts_.monitor.is_feasible() && parts_.steps.was_singular() &&
-      parts_.steps.effect_of(parts_.step).linearized() > 0.1 * point.infeasibility()) {
-    return Outcome::no_step;
-  }
+  if (singular && falls_short) return Outcome::no_step;
   if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
     return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
@@ -93,18 +95,22 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   if (exact && barrier_.is_free()) return moved_if(take_longest(' '));
   if (shortened_ >= watchdog_trigger && start_watchdog()) return Outcome::moved;
 
-  const double before = point.infeasibility();
-  // Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints.
-  const bool held_back =
-      short_of_constraints_ && parts_.steps.effect_of(parts_.step).linearized() > 0.1 * before;
+  if (falls_short) remove_obstacle(missed);
   if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();
-  short_of_constraints_ =
-      parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 && !parts_.monitor.is_feasible();
-  if (held_back) proximal_weight_ *= 100;
+  short_of_constraints_ = parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 &&
+                          parts_.monitor.current().violation > parts_.options.tol;
   shortened_ = parts_.report.taken.trials > 1 ? shortened_ + 1 : 0;
   by_kkt_error_ = 0;
   return Outcome::moved;
+}
+
+/// Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints. If
+/// that is not the cause, the solution's error is: refinement cannot see it beside a long step.
+void NewtonPhase::remove_obstacle(double missed) {
+  const bool by_shift = parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed;
+  if (!parts_.monitor.is_feasible()) proximal_weight_ *= 100;
+  if (!by_shift && !parts_.steps.was_singular()) parts_.steps.distrust_fixed_order();
 }
 
 /// A step lost in the rounding of v cannot be judged, but it still moves the multipliers. When that does not

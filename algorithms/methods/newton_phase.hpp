@@ -34,6 +34,7 @@ class NewtonPhase {
   bool compute(double target, Direction& step);
   bool compute_step();
   Outcome filter_step();
+  void remove_obstacle(double missed);
   bool tiny_step();
   bool start_watchdog();
   bool continue_watchdog();

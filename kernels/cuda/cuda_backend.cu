@@ -154,7 +154,7 @@ class CudaBackend final : public CatalogueBackend<CudaBackend> {
 }  // namespace thalweg::cuda
 
 /// The module's entry point. The caller owns the result.
-extern "C" thalweg::Backend* thalweg_make_cuda_backend(void* callers_stream) {
+extern "C" THALWEG_API thalweg::Backend* thalweg_make_cuda_backend(void* callers_stream) {
   using namespace thalweg::cuda;
   auto stream = static_cast<cudaStream_t>(callers_stream);
   if (stream != nullptr) return new CudaBackend(stream, nullptr);

@@ -121,6 +121,6 @@ class CudssSolver final : public CsrSolver {
 }  // namespace thalweg::cuda
 
 /// The module's entry point. The caller owns the result.
-extern "C" thalweg::CsrSolver* thalweg_make_cudss_solver(void* stream) {
+extern "C" THALWEG_API thalweg::CsrSolver* thalweg_make_cudss_solver(void* stream) {
   return new thalweg::cuda::CudssSolver(static_cast<cudaStream_t>(stream));
 }

@@ -105,7 +105,7 @@ PatternModel assemble(Data data, Definitions definitions) {
   expand_combinations(data);
   PatternModel model{std::string(data.name)};
   if (data.integer_variables > 0) {
-    model.add_note(
+    model.data().notes.push_back(
         fmt::format("{} integer variables are treated as continuous, as in CUTEst", data.integer_variables));
   }
   for (Index j = 0; j < data.variable_names.size(); ++j) {

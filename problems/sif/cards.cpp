@@ -54,9 +54,7 @@ void Card::check_columns() const {
 std::vector<Card> split_into_cards(std::string_view text) {
   std::vector<Card> cards;
   for (int line = 1; !text.empty(); ++line) {
-    const std::size_t end = std::min(text.find('\n'), text.size());
-    std::string_view content = text.substr(0, end);
-    text.remove_prefix(std::min(end + 1, text.size()));
+    std::string_view content = take_line(text);
     content = content.substr(0, content.find_last_not_of(" \t\f") + 1);
     if (!content.empty() && content.front() != '*') cards.push_back({line, content});
   }

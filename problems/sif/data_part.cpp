@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
@@ -143,6 +144,27 @@ class Interpreter {
     }
   }
 
+  /// Three counts of names, then three of terms.
+  using Sizes = std::array<std::int64_t, 6>;
+  static constexpr std::int64_t sampled_passes = 4;
+
+  Sizes current_sizes() const {
+    return {data_.variable_names.size(), data_.group_names.size(),    data_.element_names.size(),
+            std::ssize(data_.linear),    std::ssize(data_.quadratic), std::ssize(data_.element_uses)};
+  }
+
+  /// A loop whose passes each add as much is refused before it fills the memory, if it would pass a limit.
+  static void refuse_steady_excess(const std::array<Sizes, sampled_passes>& sizes, std::int64_t passes,
+                                   int line) {
+    constexpr std::array what{"variables", "groups", "elements", "terms", "terms", "terms"};
+    for (std::size_t k = 0; k < what.size(); ++k) {
+      const std::int64_t growth = sizes[2][k] - sizes[1][k];
+      const auto limit = static_cast<std::int64_t>(k < 3 ? limits::names : limits::terms);
+      if (sizes[3][k] - sizes[2][k] == growth && sizes[1][k] + (passes - 1) * growth > limit)
+        fail(line, "the loop would make more than {} {}", limit, what[k]);
+    }
+  }
+
   void repeat(Step& loop) {
     const int line = loop.statement.card.line;
     const std::int64_t first = parameters_.integer(loop.statement, 3);
@@ -152,7 +174,10 @@ class Interpreter {
     const std::int64_t passes = std::max<std::int64_t>(0, (last - first + increment) / increment);
     if (passes > limits::loop_passes)
       fail(line, "a loop of {} passes: the limit is {}", passes, limits::loop_passes);
+    std::array<Sizes, sampled_passes> sizes{};
     for (std::int64_t pass = 0; pass < passes; ++pass) {
+      if (pass < sampled_passes) sizes[pass] = current_sizes();
+      if (pass == sampled_passes) refuse_steady_excess(sizes, passes, line);
       const std::int64_t before = executed_;
       parameters_.set_integer(loop.statement, first + pass * increment);
       for (Step& step : loop.body) execute(step);

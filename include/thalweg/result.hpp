@@ -5,7 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/types.hpp"
+#include "thalweg/export.h"
+#include "thalweg/types.hpp"
 
 namespace thalweg {
 
@@ -22,7 +23,7 @@ enum class Status : std::uint8_t {
   stalled,           ///< no step makes progress
 };
 
-std::string_view to_string(Status status);
+THALWEG_API std::string_view to_string(Status status);
 
 inline bool is_solved(Status status) { return status == Status::optimal || status == Status::acceptable; }
 
@@ -39,8 +40,7 @@ struct Counts {
   int function_evaluations = 0;
   int analyses = 0;  ///< symbolic ones
   int factorizations = 0;
-  int fallback_factorizations =
-      0;  ///< those of `factorizations` that the first choice of solver could not do
+  int fallback_factorizations = 0;  ///< those that the first choice of solver could not do
   int triangular_solves = 0;
 };
 
@@ -59,7 +59,8 @@ struct Activity {
   }
 };
 
-/// The best point of a solve, in the model's own units. Multipliers satisfy ∇f + Jᵀy + z = 0.
+/// The best point of a solve, in the model's own units. Multipliers satisfy ∇f + Jᵀy + z = 0, whether f is
+/// minimised or maximised.
 struct Result {
   Status status = Status::stalled;
   std::string message;  ///< what there is to say beyond the status
@@ -68,6 +69,7 @@ struct Result {
   double stationarity = not_a_number;
   int iterations = 0;
   std::vector<double> x, y, z;
+  std::vector<double> c;  ///< the constraints' values
   Timings seconds;
   Counts counts;
   std::string device, linear_solver;  ///< as chosen

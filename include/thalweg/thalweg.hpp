@@ -1,0 +1,5 @@
+#pragma once
+
+#include "thalweg/derivative_check.hpp"
+#include "thalweg/errors.hpp"
+#include "thalweg/solver.hpp"
