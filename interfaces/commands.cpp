@@ -1,55 +1,20 @@
 #include "interfaces/commands.hpp"
 
-#include <csignal>
+#include <algorithm>
 
 #include "algorithms/solve.hpp"
 #include "core/errors.hpp"
 #include "core/files.hpp"
+#include "core/log.hpp"
 #include "core/stopwatch.hpp"
 #include "interfaces/json_formats.hpp"
+#include "interfaces/stop_on_signal.hpp"
 #include "kernels/backends.hpp"
 #include "problems/pattern_problem.hpp"
+#include "thalweg/solver.hpp"
 
 namespace thalweg {
 namespace {
-
-volatile std::sig_atomic_t stop_requested = 0;
-
-/// While it lives, the first Ctrl-C or SIGTERM ends the solve with its best point, and a second one kills.
-class StopOnSignal {
- public:
-  StopOnSignal() {
-    stop_requested = 0;
-    struct sigaction action{};
-    action.sa_handler = [](int /*signal*/) { stop_requested = 1; };
-    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-    sigaction(SIGINT, &action, &interrupt_);
-    sigaction(SIGTERM, &action, &terminate_);
-  }
-  StopOnSignal(const StopOnSignal&) = delete;
-  StopOnSignal& operator=(const StopOnSignal&) = delete;
-  ~StopOnSignal() {
-    sigaction(SIGINT, &interrupt_, nullptr);
-    sigaction(SIGTERM, &terminate_, nullptr);
-  }
-
- private:
-  struct sigaction interrupt_{}, terminate_{};
-};
-
-/// Names the file in an Error that does not.
-template <class Action>
-auto blaming(const std::filesystem::path& file, const Action& action) {
-  try {
-    return action();
-  } catch (const InputError&) {
-    throw;
-  } catch (const Error& error) {
-    throw InputError(file.string(), 0, error.what());
-  } catch (const std::bad_alloc&) {
-    throw InputError(file.string(), 0, "the model does not fit in memory");
-  }
-}
 
 PatternProblem load(const Invocation& invocation) {
   const std::filesystem::path path = locate_model(invocation.model);
@@ -69,6 +34,7 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   log.line("violation     {:.2e}", result.violation);
   log.line("stationarity  {:.2e}", result.stationarity);
   log.line("iterations    {}", result.iterations);
+  if (result.linear_solver.starts_with("mumps")) log.line("factorized by {}", result.linear_solver);
   log.line("");
   log.line("{:<17}{:9.4f} s", "read", read_seconds);
   log.line("{:<17}{:9.4f} s", "solve", seconds.solve);
@@ -93,7 +59,13 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
 
 }  // namespace
 
-int run_solve(const Invocation& invocation, std::ostream& out) {
+std::string flag_of(const OptionSpec& spec) {
+  std::string flag = "--" + std::string(spec.name);
+  std::ranges::replace(flag, '_', '-');
+  return flag;
+}
+
+int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   if (!invocation.json.empty()) {
     check_writable(invocation.json);
     std::error_code ignored;
@@ -109,19 +81,22 @@ int run_solve(const Invocation& invocation, std::ostream& out) {
 
   Callbacks callbacks;
   if (!invocation.quiet) callbacks.log = [&](std::string_view line) { out << line << '\n' << std::flush; };
-  callbacks.on_iteration = [](const Progress&) { return stop_requested == 0; };
+  History history;
+  callbacks.on_iteration = [&](const Progress& now) {
+    history.add(now);
+    return !StopOnSignal::requested();
+  };
   const Log log(callbacks.log);
-  log.line("thalweg {} solving {}", THALWEG_VERSION, problem.data().name);
+  log.line("thalweg {} solving {}", version(), problem.data().name);
   for (const std::string& note : problem.data().notes) log.line("Note: {}.", note);
   log.line("");
   const StopOnSignal stop_on_signal;
-  Solver solver(invocation.options);
   const Result result =
-      warm_start ? solver.resume(problem, *warm_start, callbacks) : solver.solve(problem, callbacks);
+      Engine(invocation.options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
   log_summary(log, result, read_seconds);
   if (!invocation.json.empty())
-    write_file_atomically(invocation.json, result_to_json(problem.data(), result, read_seconds));
-  return is_solved(result.status) ? exit_solved : exit_unsolved;
+    write_file_atomically(invocation.json, result_to_json(problem.data(), result, history, read_seconds));
+  return exit_status(result.status);
 }
 
 int run_eval(const Invocation& invocation, std::ostream& out) {

@@ -41,14 +41,40 @@ std::string_view cause_of(const Json::exception& error) {
   return colon != std::string_view::npos ? message.substr(colon + 2) : message.substr(message.find("] ") + 2);
 }
 
+/// A point or a result.
+nlohmann::json parse_object_with_x(const std::string& text, const std::string& file) {
+  // Unlike the ordered kind, this one never copies a value, which for deep nesting would overflow the stack.
+  nlohmann::json json;
+  try {
+    json = nlohmann::json::parse(text);
+  } catch (const Json::parse_error& error) {
+    throw InputError(file, line_at(text, error.byte - 1), fmt::format("not valid JSON: {}", cause_of(error)));
+  } catch (const Json::exception& error) {
+    throw InputError(file, 0, fmt::format("not valid JSON: {}", cause_of(error)));
+  }
+  if (!json.is_object() || !json.contains("x"))
+    throw InputError(file, 1, "a point or a result is a JSON object with the key \"x\"");
+
+  if (const auto version = json.find("format_version");
+      version != json.end() &&
+      (!version->is_number_integer() || *version < 1 || *version > result_format_version)) {
+    throw InputError(file, line_of_key(text, "format_version"),
+                     fmt::format("this release reads format versions up to {}, and the file has another",
+                                 result_format_version));
+  }
+  return json;
+}
+
 }  // namespace
 
-std::string result_to_json(const ProblemData& data, const Result& result, double read_seconds) {
+std::string result_to_json(const ProblemData& data, const Result& result, const History& history,
+                           double read_seconds) {
   return to_text({{"format_version", result_format_version},
                   {"problem", data.name},
                   {"status", to_string(result.status)},
                   {"message", result.message},
                   {"notes", data.notes},
+                  {"maximise", data.maximise},
                   {"objective", result.objective},
                   {"violation", result.violation},
                   {"stationarity", result.stationarity},
@@ -69,9 +95,15 @@ std::string result_to_json(const ProblemData& data, const Result& result, double
                   {"device", result.device},
                   {"linear_solver", result.linear_solver},
                   {"activity", {{"setup", to_json(result.setup)}, {"iterating", to_json(result.iterating)}}},
+                  {"history",
+                   {{"objective", history.objective},
+                    {"violation", history.violation},
+                    {"stationarity", history.stationarity},
+                    {"mu", history.mu}}},
                   {"x", result.x},
                   {"y", result.y},
-                  {"z", result.z}});
+                  {"z", result.z},
+                  {"c", result.c}});
 }
 
 std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& evaluation) {
@@ -80,11 +112,55 @@ std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& e
                   {"x_upper", data.x_upper},
                   {"c_lower", data.c_lower},
                   {"c_upper", data.c_upper},
+                  {"maximise", data.maximise},
                   {"objective", evaluation.objective},
                   {"gradient", evaluation.gradient},
                   {"constraints", evaluation.constraints},
                   {"jacobian_transpose_y", evaluation.jacobian_transpose_y},
                   {"hessian_times_v", evaluation.hessian_times_v}});
+}
+
+ResultSummary parse_result_summary(const std::string& text, const std::string& file) {
+  const nlohmann::json json = parse_object_with_x(text, file);
+  const nlohmann::json absent;
+  const auto member = [&](const nlohmann::json& object, const char* key) -> const nlohmann::json& {
+    return object.contains(key) ? object[key] : absent;
+  };
+  const auto refuse = [&](const char* key, std::string_view kind) {
+    throw InputError(file, line_of_key(text, key),
+                     fmt::format("a result of thalweg solve has {} for \"{}\"", kind, key));
+  };
+  const auto words = [&](const char* key) {
+    if (!member(json, key).is_string()) refuse(key, "text");
+    return json[key].get<std::string>();
+  };
+  const auto as_number = [&](const nlohmann::json& value, const char* key) {
+    if (!value.is_number() && !value.is_null()) refuse(key, "numbers");
+    return value.is_null() ? not_a_number : value.get<double>();
+  };
+  const auto number = [&](const nlohmann::json& object, const char* key) {
+    return as_number(member(object, key), key);
+  };
+  const auto series = [&](const char* key) {
+    std::vector<double> values;
+    for (const nlohmann::json& value : member(member(json, "history"), key))
+      values.push_back(as_number(value, "history"));
+    return values;
+  };
+  const nlohmann::json& seconds = member(json, "seconds");
+  return {words("problem"),
+          words("status"),
+          words("message"),
+          words("device"),
+          number(json, "objective"),
+          number(json, "violation"),
+          number(json, "stationarity"),
+          number(json, "iterations"),
+          static_cast<double>(json["x"].size()),
+          static_cast<double>(member(json, "y").size()),
+          number(seconds, "read"),
+          number(seconds, "solve"),
+          {series("objective"), series("violation"), series("stationarity"), series("mu")}};
 }
 
 PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data) {
@@ -104,26 +180,7 @@ WarmStart read_warm_start(const std::filesystem::path& path, const ProblemData& 
 }
 
 PointFile parse_point(const std::string& text, const std::string& file, const ProblemData& data) {
-  // Unlike the ordered kind, this one never copies a value, which for deep nesting would overflow the stack.
-  nlohmann::json json;
-  try {
-    json = nlohmann::json::parse(text);
-  } catch (const Json::parse_error& error) {
-    throw InputError(file, line_at(text, error.byte - 1), fmt::format("not valid JSON: {}", cause_of(error)));
-  } catch (const Json::exception& error) {
-    throw InputError(file, 0, fmt::format("not valid JSON: {}", cause_of(error)));
-  }
-  if (!json.is_object() || !json.contains("x"))
-    throw InputError(file, 1, "a point is a JSON object with the key \"x\"");
-
-  if (const auto version = json.find("format_version");
-      version != json.end() &&
-      (!version->is_number_integer() || *version < 1 || *version > result_format_version)) {
-    throw InputError(file, line_of_key(text, "format_version"),
-                     fmt::format("this release reads format versions up to {}, and the file has another",
-                                 result_format_version));
-  }
-
+  const nlohmann::json json = parse_object_with_x(text, file);
   const auto numbers = [&](const char* key, Index count, std::string_view what) {
     std::vector<double> values(count, 0);
     if (!json.contains(key)) return values;

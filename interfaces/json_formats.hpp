@@ -7,7 +7,7 @@
 
 #include "algorithms/point_evaluation.hpp"
 #include "algorithms/solve.hpp"
-#include "core/result.hpp"
+#include "thalweg/result.hpp"
 
 // The JSON that the command line reads and writes. docs/command-line.md describes it.
 
@@ -16,7 +16,30 @@ namespace thalweg {
 /// Raised when a key of the result file changes its meaning or is removed.
 inline constexpr int result_format_version = 1;
 
-std::string result_to_json(const ProblemData& data, const Result& result, double read_seconds);
+/// The figures of each iteration.
+struct History {
+  void add(const Progress& now) {
+    objective.push_back(now.objective);
+    violation.push_back(now.violation);
+    stationarity.push_back(now.stationarity);
+    mu.push_back(now.mu);
+  }
+
+  std::vector<double> objective, violation, stationarity, mu;
+};
+
+std::string result_to_json(const ProblemData& data, const Result& result, const History& history,
+                           double read_seconds);
+
+/// What a result file says, without its point.
+struct ResultSummary {
+  std::string problem, status, message, device;
+  double objective, violation, stationarity, iterations, variables, constraints, read_seconds, solve_seconds;
+  History history;
+};
+
+/// Throws InputError.
+ResultSummary parse_result_summary(const std::string& text, const std::string& file);
 
 std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& evaluation);
 

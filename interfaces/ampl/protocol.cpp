@@ -1,0 +1,105 @@
+#include "interfaces/ampl/protocol.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "algorithms/solve.hpp"
+#include "core/errors.hpp"
+#include "core/files.hpp"
+#include "interfaces/ampl/sol_file.hpp"
+#include "interfaces/commands.hpp"
+#include "interfaces/ipopt/journal.hpp"
+#include "interfaces/ipopt/option_text.hpp"
+#include "interfaces/stop_on_signal.hpp"
+#include "problems/nl/reader.hpp"
+#include "problems/pattern_problem.hpp"
+#include "thalweg/solver.hpp"
+
+namespace thalweg::ampl {
+namespace {
+
+using Of = nl::Suffix::Of;
+
+std::string model_file(const std::string& stub) {
+  std::error_code ignored;
+  return model_format(stub) == ".NL" && !std::filesystem::exists(stub + ".nl", ignored) ? stub : stub + ".nl";
+}
+
+ipopt::Settings gather_settings(const std::vector<std::string>& arguments) {
+  ipopt::Settings settings;
+  for (const char* variable : {"ipopt_options", "thalweg_options"}) {
+    const char* text = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): nothing here sets one
+    try {
+      for (const auto& [name, value] : ipopt::split_settings(text != nullptr ? text : ""))
+        settings.set(name, value);
+    } catch (const Error& error) {
+      throw Error(fmt::format("in ${}: {}", variable, error.what()));
+    }
+  }
+  for (const auto& [name, value] : ipopt::settings_in_arguments(arguments)) settings.set(name, value);
+  settings.read_option_file();
+  return settings;
+}
+
+ipopt::UserScales scales_of(const nl::File& file) {
+  const auto scales = [&](Of of, Index count) {
+    std::vector<double> values = file.suffix(of, "scaling_factor", count, 1);
+    std::ranges::replace(values, 0.0, 1.0);  // to AMPL, 0 means unset
+    return values;
+  };
+  const std::vector<double> objective = scales(Of::objectives, 1);
+  return {objective.empty() ? 1 : objective[0], scales(Of::variables, file.header.variables),
+          scales(Of::constraints, file.header.constraints)};
+}
+
+WarmStart warm_start_of(const nl::File& file) {
+  const Index n = file.header.variables;
+  WarmStart start{file.model.data().x_start, file.duals, std::vector<double>(n)};
+  for (double& y : start.y) y = -y;
+  for (const char* name : {"ipopt_zL_in", "ipopt_zU_in"}) {
+    const std::vector<double> given = file.suffix(Of::variables, name, n, 0);
+    for (Index j = 0; j < size_of(given); ++j) start.z[j] -= given[j];
+  }
+  return start;
+}
+
+}  // namespace
+
+bool is_request(const std::vector<std::string>& arguments) {
+  if (std::ranges::find(arguments, "-AMPL") != arguments.end()) return true;
+  std::error_code ignored;
+  return !arguments.empty() &&
+         (model_format(arguments[0]) == ".NL" || std::filesystem::exists(arguments[0] + ".nl", ignored));
+}
+
+int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, std::ostream& err) {
+  const bool from_ampl = std::erase(arguments, "-AMPL") > 0;
+  if (arguments.empty()) throw Error("-AMPL needs a model: thalweg stub[.nl] -AMPL [name=value]...");
+  const std::string path = model_file(arguments[0]), solution_file = model_stem(path).string() + ".sol";
+  ipopt::Settings settings = gather_settings({arguments.begin() + 1, arguments.end()});
+  const bool write_solution = from_ampl || settings.want_solution_file;
+
+  nl::File file = blaming(path, [&] { return nl::read_file(path); });
+  if (write_solution) check_writable(solution_file);
+  settings.apply_to(file.model.data(), scales_of(file));
+  const WarmStart start = settings.warm_start ? warm_start_of(file) : WarmStart{};
+  const PatternProblem problem = blaming(path, [&] { return PatternProblem(std::move(file.model)); });
+
+  ipopt::Journal journal(settings, out, err);
+  journal.begin(problem.data());
+  const StopOnSignal signals;
+  const Result result =
+      Engine(settings.solver_options(), ranks)
+          .run(problem, settings.warm_start ? &start : nullptr,
+               journal.callbacks([](const Progress&) { return !StopOnSignal::requested(); }));
+  journal.end(result);
+  if (!write_solution) return exit_status(result.status);
+  const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),
+                                          result.message.empty() ? "" : " Note: ", result.message);
+  write_file_atomically(solution_file, format_solution(file.header, problem.data(), result, message));
+  return exit_solved;
+}
+
+}  // namespace thalweg::ampl

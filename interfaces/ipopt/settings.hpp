@@ -1,0 +1,54 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "thalweg/options.hpp"
+#include "thalweg/problem_data.hpp"
+
+namespace thalweg::ipopt {
+
+/// The scales that a model offers. They count only with nlp_scaling_method=user-scaling.
+struct UserScales {
+  double objective = 1;
+  std::vector<double> variables, constraints;
+};
+
+/// Options under Ipopt's names, or under thalweg's own. docs/ipopt.md lists them.
+struct Settings {
+  /// Throws an Error for a name that neither solver has, or a value out of range.
+  void set(std::string_view name, std::string_view value);
+
+  /// Sets the options in the text of an option file. Throws InputError, naming `file`.
+  void set_from_text(std::string_view text, std::string_view file);
+  /// The same for the file that option_file_name names, or else ipopt.opt if there is one. As in Ipopt, the
+  /// file has the last word, so this comes last.
+  void read_option_file();
+
+  Options solver_options() const;
+  /// Applies the options that are about the model: its sense, its scales and which bounds are infinite.
+  void apply_to(ProblemData& data, UserScales scales) const;
+
+  /// Notes that an option has no effect, unless that has been said.
+  void warn(std::string_view name, std::string message);
+
+  Options options;
+  double error_limit = infinity;  ///< the least of the separate tolerances
+  double cpu_time = infinity, wall_time = infinity;
+  double objective_factor = 1;
+  double no_lower_bound = -1e19, no_upper_bound = 1e19;
+  double derivative_tolerance = 1e-4;
+  int print_level = 5, file_print_level = 5;
+  bool warm_start = false, user_scaling = false, test_derivatives = false, want_solution_file = false;
+  std::string output_file;
+  std::optional<std::string> option_file;
+  std::vector<std::string> warnings;
+  std::set<std::string, std::less<>> warned;
+};
+
+/// The options that have a meaning here, as a Markdown table.
+std::string option_reference();
+
+}  // namespace thalweg::ipopt

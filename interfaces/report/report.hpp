@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace thalweg::report {
+
+/// Turns campaigns' CSV files into a comparison, or one solve's JSON into its convergence. An output named
+/// .svg gets the first plot alone, and any other an HTML page. Throws an Error for bad input.
+void write_report(const std::vector<std::string>& inputs, const std::filesystem::path& output);
+
+}  // namespace thalweg::report
