@@ -1,3 +1,20 @@
-add_executable(thalweg-bench ipopt_peer.cpp thalweg_bench.cpp)
-thalweg_target(thalweg-bench)
-target_link_libraries(thalweg-bench PRIVATE thalweg CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+add_library(thalweg_bench_common STATIC)
+thalweg_target(thalweg_bench_common)
+thalweg_sources(thalweg_bench_common . ipopt_peer.cpp kkt_sample.cpp scalable_models.cpp)
+target_link_libraries(thalweg_bench_common PUBLIC thalweg_commands ${CMAKE_DL_LIBS})
+
+function(thalweg_benchmark name source)
+  add_executable(${name} ${source})
+  thalweg_target(${name})
+  target_link_libraries(${name} PRIVATE thalweg_bench_common ${ARGN})
+endfunction()
+
+thalweg_benchmark(thalweg-bench thalweg_bench.cpp CLI11::CLI11 nlohmann_json::nlohmann_json)
+# Nothing in this file is timed, and optimising CLI11 takes half a minute.
+target_compile_options(thalweg-bench PRIVATE -O0)
+thalweg_benchmark(thalweg-bench-factorization factorization_bench.cpp)
+thalweg_benchmark(thalweg-bench-scale scale_bench.cpp)
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  thalweg_benchmark(thalweg-bench-kernels kernel_bench.cpp benchmark::benchmark)
+endif()

@@ -177,6 +177,7 @@ Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::s
     set_text(ipopt.get(), "output_file", log_file.c_str());
     set_integer(ipopt.get(), "file_print_level", 5);
   }
+  if (data.maximise) set_number(ipopt.get(), "obj_scaling_factor", -1);
   set_callback(ipopt.get(), C::iteration);
 
   const Stopwatch clock;

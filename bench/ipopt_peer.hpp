@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/problem.hpp"
+#include "thalweg/result.hpp"
 
 namespace thalweg::bench {
 
@@ -16,9 +17,19 @@ struct Outcome {
   double seconds = 0;
 };
 
+inline Outcome outcome_of(const Result& result) {
+  return {std::string(to_string(result.status)), is_solved(result.status), result.iterations,
+          result.objective, result.seconds.solve};
+}
+
 /// Ipopt, loaded at run time through its C interface.
 class IpoptPeer {
  public:
+  /// Where bench/install-ipopt puts it.
+  static std::filesystem::path default_library() {
+    return std::filesystem::read_symlink("/proc/self/exe").parent_path() / "peer/casadi/libipopt.so";
+  }
+
   /// Throws an Error if the library cannot be loaded.
   IpoptPeer(const std::filesystem::path& library, int threads);
 

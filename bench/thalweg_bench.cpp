@@ -12,6 +12,7 @@
 #include "bench/ipopt_peer.hpp"
 #include "core/errors.hpp"
 #include "core/files.hpp"
+#include "interfaces/campaign/record.hpp"
 #include "kernels/backends.hpp"
 #include "problems/pattern_problem.hpp"
 #include "problems/read_model.hpp"
@@ -22,11 +23,10 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 struct Settings {
-  std::string peer, json, device = "cpu";
-  std::string library =
-      std::filesystem::read_symlink("/proc/self/exe").parent_path() / "peer/casadi/libipopt.so";
+  std::string peer, json, csv, device = "cpu";
+  std::string library = IpoptPeer::default_library();
   std::vector<std::string> files;
-  int threads = 1;
+  int threads = 1, peer_threads = 0;
   double time_limit = 60;
 };
 
@@ -41,22 +41,20 @@ Outcome best_of(const Run& run) {
   return best;
 }
 
-Outcome solve_on(const std::string& device, const Problem& problem, const Settings& settings) {
+Outcome solve_on(const std::string& device, int threads, const Problem& problem, const Settings& settings) {
   return best_of([&] {
-    const Result result =
-        solve(problem, {.time_limit = settings.time_limit, .threads = settings.threads, .device = device});
-    return Outcome{std::string(to_string(result.status)), is_solved(result.status), result.iterations,
-                   result.objective, result.seconds.solve};
+    return outcome_of(
+        solve(problem, {.time_limit = settings.time_limit, .threads = threads, .device = device}));
   });
 }
 
 /// Without Ipopt, the peer is thalweg on the CPU.
 std::pair<Outcome, Outcome> compare(const std::string& file, const std::optional<IpoptPeer>& ipopt,
                                     const Settings& settings) {
-  const PatternModel model = read_model(locate_model(file));
+  const auto model = std::make_shared<PatternModel>(read_model(locate_model(file)));
   const PatternProblem problem(model);
-  const Outcome ours = solve_on(settings.device, problem, settings);
-  if (!ipopt) return {ours, solve_on("cpu", problem, settings)};
+  const Outcome ours = solve_on(settings.device, settings.threads, problem, settings);
+  if (!ipopt) return {ours, solve_on("cpu", settings.peer_threads, problem, settings)};
   // Ipopt takes the Hessian as one sparse matrix.
   std::optional<PatternProblem> expanded;
   if (problem.structure().low_rank.rows() > 0) expanded.emplace(model, std::numeric_limits<Index>::max());
@@ -71,22 +69,38 @@ Json to_json(const Outcome& outcome) {
 }
 
 void run(const Settings& settings) {
-  if (!settings.json.empty()) check_writable(settings.json);
+  for (const std::string& file : {settings.json, settings.csv}) {
+    if (!file.empty()) check_writable(file);
+  }
   const std::string device = make_backend(settings.device, settings.threads)->traits().description;
   std::optional<IpoptPeer> ipopt;
-  if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.threads);
-  const std::string description = ipopt ? ipopt->describe() : "thalweg on the CPU";
-  fmt::print("thalweg on {} against {}; {} thread(s)\n\n{:<14}{:>32}{:>32}{:>10}\n", device, description,
-             settings.threads, "", "thalweg", settings.peer, "speed-up");
+  if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.peer_threads);
+  const std::string description =
+      ipopt ? ipopt->describe()
+            : "thalweg on " + make_cpu_backend(settings.peer_threads)->traits().description;
+  fmt::print("thalweg on {} against {}\n\n{:<14}{:>32}{:>32}{:>10}\n", device, description, "", "thalweg",
+             settings.peer, "speed-up");
 
   Json files = Json::array();
+  std::vector<campaign::Record> records;
   int compared = 0, slower = 0;
   double log_sum = 0;
   for (const std::string& file : settings.files) {
-    const std::string name = std::filesystem::path(file).stem();
+    const std::string name = model_stem(file).filename();
     try {
       const auto [ours, theirs] = compare(file, ipopt, settings);
       files.push_back({{"file", file}, {"thalweg", to_json(ours)}, {settings.peer, to_json(theirs)}});
+      for (const auto& [label, outcome] :
+           {std::pair(std::string("thalweg"), ours), {settings.peer, theirs}}) {
+        records.push_back(
+            {.label = label,
+             .problem = name,
+             .status = outcome.solved && outcome.status != "optimal" ? "acceptable" : outcome.status,
+             .objective = outcome.objective,
+             .iterations = 1.0 * outcome.iterations,
+             .solve_seconds = outcome.seconds,
+             .file = file});
+      }
       const bool both = ours.solved && theirs.solved;
       const double ratio = theirs.seconds / ours.seconds;
       const auto cell = [](const Outcome& o) {
@@ -107,10 +121,12 @@ void run(const Settings& settings) {
   const double speedup = compared > 0 ? std::exp(log_sum / compared) : not_a_number;
   fmt::print("\ngeometric-mean speed-up {:.2f} over the {} of {} files that both solve; slower on {}\n",
              speedup, compared, settings.files.size(), slower);
+  if (!settings.csv.empty()) write_file_atomically(settings.csv, campaign::format_records(records));
   if (settings.json.empty()) return;
   const Json report{{"device", device},
                     {"peer", description},
                     {"threads", settings.threads},
+                    {"peer_threads", settings.peer_threads},
                     {"geomean_speedup", speedup},
                     {"compared", compared},
                     {"slower", slower},
@@ -127,6 +143,9 @@ int parse_and_run(int argc, char** argv) {
       ->check(CLI::IsMember({"ipopt", "cpu"}));
   app.add_option("--device", settings.device, "Where thalweg runs")->capture_default_str();
   app.add_option("--json", settings.json, "Write the figures to this file");
+  app.add_option("--csv", settings.csv, "Write both solvers' rows to this file, for thalweg report");
+  app.add_option("--peer-threads", settings.peer_threads, "For the peer, if not as many")
+      ->check(CLI::Range(1, 1024));
   app.add_option("--threads", settings.threads, "For both solvers")
       ->check(CLI::Range(1, 1024))
       ->capture_default_str();
@@ -140,6 +159,7 @@ int parse_and_run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }
+  if (settings.peer_threads == 0) settings.peer_threads = settings.threads;
   run(settings);
   return 0;
 }

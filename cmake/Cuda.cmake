@@ -37,7 +37,7 @@ endif()
 target_compile_options(thalweg_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${flags}>")
 target_link_libraries(thalweg_cuda PRIVATE CUDA::cudart CUDA::cublas CUDA::cusolver CUDA::cusparse ${CMAKE_DL_LIBS})
 target_link_options(thalweg_cuda PRIVATE "$<HOST_LINK:LINKER:--no-undefined>")
-add_dependencies(thalweg_program thalweg_cuda)
+list(APPEND THALWEG_MODULES thalweg_cuda)
 
 # cuDSS is a module of its own, so that the CUDA Toolkit alone is enough. Its Python wheel has no CMake
 # configuration and no unversioned library.
@@ -56,7 +56,7 @@ if(THALWEG_CUDSS AND THALWEG_CUDSS_INCLUDE_DIR AND THALWEG_CUDSS_LIBRARY)
   # cuDSS needs cuBLAS and NVRTC, and has no path to the toolkit's own.
   target_link_options(thalweg_cudss PRIVATE LINKER:--no-undefined LINKER:--no-as-needed)
   target_link_libraries(thalweg_cudss PRIVATE ${THALWEG_CUDSS_LIBRARY} CUDA::cudart CUDA::cublas ${CUDA_nvrtc_LIBRARY})
-  add_dependencies(thalweg_program thalweg_cudss)
+  list(APPEND THALWEG_MODULES thalweg_cudss)
 elseif(THALWEG_CUDSS AND NOT THALWEG_CUDSS STREQUAL "AUTO")
   message(FATAL_ERROR "thalweg cannot find cuDSS 1. Run scripts/install-cudss, or set CUDSS_ROOT.")
 else()

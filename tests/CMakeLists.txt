@@ -1,36 +1,47 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-add_executable(thalweg_tests
-  backend_test.cpp
-  callback_problem_test.cpp
-  command_line_test.cpp
-  core_test.cpp
-  device_test.cpp
-  factorization_test.cpp
-  fortran_test.cpp
-  kkt_system_test.cpp
-  methods_test.cpp
-  pattern_test.cpp
-  planted_solution_test.cpp
-  sif_test.cpp
-  solve_test.cpp
-  strict_backend_test.cpp
-  warm_start_test.cpp
-  support/fixtures.cpp
-  support/formula_model.cpp)
-thalweg_target(thalweg_tests)
-# Optimising the tests themselves would take longer than running them.
-target_compile_options(thalweg_tests PRIVATE -O0)
-target_compile_definitions(thalweg_tests PRIVATE THALWEG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+thalweg_find(asl HEADER asl.h SUFFIXES ampl-netlib-solvers asl LIBRARY amplsolver asl PACKAGE libamplsolver-dev)
+
+function(thalweg_test_program target)
+  add_executable(${target} ${ARGN})
+  thalweg_target(${target})
+  # Optimising the tests themselves would take longer than running them.
+  target_compile_options(${target} PRIVATE -O0)
+  target_link_libraries(${target} PRIVATE GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+endfunction()
+
+thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
+set(solver_tests
+  backend_test.cpp device_test.cpp factorization_test.cpp kkt_system_test.cpp methods_test.cpp
+  planted_solution_test.cpp solve_test.cpp strict_backend_test.cpp warm_start_test.cpp)
+set(model_tests
+  ampl_protocol_test.cpp callback_problem_test.cpp campaign_test.cpp command_line_test.cpp core_test.cpp
+  fortran_test.cpp matpower_test.cpp model_test.cpp nl_test.cpp pattern_test.cpp sif_test.cpp
+  support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp)
+foreach(group solver_tests model_tests)
+  target_sources(thalweg_tests PRIVATE ${${group}})
+  set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+target_compile_definitions(thalweg_tests PRIVATE
+  THALWEG_SOURCE_DIR="${PROJECT_SOURCE_DIR}" THALWEG_PROGRAM_FILE="$<TARGET_FILE:thalweg_program>")
 target_link_libraries(thalweg_tests PRIVATE
-  thalweg_commands GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json ZLIB::ZLIB thalweg::blas)
-gtest_discover_tests(thalweg_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+  thalweg_commands nlohmann_json::nlohmann_json ZLIB::ZLIB thalweg::blas thalweg::asl)
+add_dependencies(thalweg_tests thalweg_program)
+
+# These link what users link.
+thalweg_test_program(thalweg_guest_tests guest_test.cpp)
+target_link_libraries(thalweg_guest_tests PRIVATE thalweg::thalweg)
+if(THALWEG_IPOPT)
+  thalweg_test_program(thalweg_c_tests c_interface_test.cpp)
+  target_link_libraries(thalweg_c_tests PRIVATE thalweg::thalweg thalweg_ipopt)
+endif()
 
 if(THALWEG_HAVE_KOKKOS)
   add_executable(thalweg_kokkos_host_test kokkos_host_test.cpp)
   thalweg_target(thalweg_kokkos_host_test)
-  target_link_libraries(thalweg_kokkos_host_test PRIVATE thalweg Kokkos::kokkos)
+  target_link_libraries(thalweg_kokkos_host_test PRIVATE thalweg_internal Kokkos::kokkos)
   add_test(NAME Kokkos.StartedByTheApplication COMMAND thalweg_kokkos_host_test ${PROJECT_SOURCE_DIR}/examples/pendulum.sif)
 endif()
 
@@ -39,4 +50,22 @@ if(THALWEG_BENCH AND NOT THALWEG_SANITIZE)
            COMMAND ${CMAKE_COMMAND} -DBENCH=$<TARGET_FILE:thalweg-bench> -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/bench_test.cmake)
   set_tests_properties(Bench.BothSolversReachTheSameOptimum PROPERTIES SKIP_REGULAR_EXPRESSION "cannot load Ipopt")
+endif()
+
+if(THALWEG_MPI)
+  # Open MPI's flags, for more ranks than cores, over shared memory and loopback only.
+  set(launch ${MPIEXEC_EXECUTABLE} --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
+             --mca oob_tcp_if_include lo --mca plm isolated -n)
+  add_executable(thalweg_mpi_test mpi_test.cpp)
+  thalweg_target(thalweg_mpi_test)
+  target_compile_options(thalweg_mpi_test PRIVATE -O0)
+  target_compile_definitions(thalweg_mpi_test PRIVATE THALWEG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(thalweg_mpi_test PRIVATE thalweg::thalweg GTest::gtest MPI::MPI_CXX)
+  foreach(ranks 1 2 4)
+    add_test(NAME Mpi.LibraryOn${ranks} COMMAND ${launch} ${ranks} $<TARGET_FILE:thalweg_mpi_test>)
+  endforeach()
+  add_test(NAME Mpi.Program
+           COMMAND ${CMAKE_COMMAND} "-DLAUNCH=${launch}" -DPROGRAM=$<TARGET_FILE:thalweg_program>
+                   -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif -P ${CMAKE_CURRENT_SOURCE_DIR}/mpi_program_test.cmake)
+  set_tests_properties(Mpi.LibraryOn1 Mpi.LibraryOn2 Mpi.LibraryOn4 Mpi.Program PROPERTIES TIMEOUT 120 RUN_SERIAL ON)
 endif()

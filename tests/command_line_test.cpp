@@ -8,7 +8,7 @@
 
 #include "core/files.hpp"
 #include "core/options.hpp"
-#include "tests/support/fixtures.hpp"
+#include "tests/support/program.hpp"
 
 namespace thalweg::testing {
 namespace {
@@ -16,19 +16,12 @@ namespace {
 using ::testing::HasSubstr;
 using Json = nlohmann::json;
 
-class CommandLine : public ::testing::Test {
+class CommandLine : public ProgramTest {
  protected:
-  int run(const std::vector<std::string>& arguments) {
-    out.str("");
-    err.str("");
-    return run_command_line(arguments, out, err);
-  }
   Json result() const { return Json::parse(read_text_file(result_file)); }
 
-  ScratchFolder folder;
   std::string model = source_file("examples/pendulum.sif");
-  std::string result_file = folder.path() / "result.json";
-  std::ostringstream out, err;
+  std::string result_file = path("result.json");
 };
 
 TEST_F(CommandLine, SolveLogsAndWritesAResultThatEvalAccepts) {

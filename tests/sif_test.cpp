@@ -206,6 +206,8 @@ TEST(Sif, ErrorsNameTheLineAndTheCause) {
       {one_element + "INDIVIDUALS; T|T; A|W||V; F|||W; ENDATA", "t.sif:17: 'W' is not declared"},
       {one_element + "INDIVIDUALS; T|T; G|V||1; ENDATA", "t.sif:16: type T has no F card"},
       {"DO|I|1||2000000000; ND|; ENDATA", "t.sif:2: a loop of 2000000000 passes"},
+      {"VARIABLES; DO|I|1||60000000; X|X(I); ND|; ENDATA",
+       "t.sif:3: the loop would make more than 50000000 variables"},
       {"DO|I|1||999999; DO|J|1||999999; ND|; ENDATA", "t.sif:2: the loops repeat more than"}};
   for (const auto& [cards, message] : cases) EXPECT_THAT(refusal(cards), StartsWith(message));
   EXPECT_THAT(error_of([] { sif::read("", "t.sif"); }), StartsWith("t.sif:1: the file has no cards"));

@@ -12,7 +12,7 @@ THALWEG_ON_EACH_BACKEND(Resume);
 TEST_P(Resume, FromASolutionNeedsNoAnalysisAndHardlyAStep) {
   for (const PatternProblem& problem :
        {PatternProblem(hs71()), PatternProblem(hs71("1D6", "1D4")), pendulum("50")}) {
-    Solver solver(backend());
+    Engine solver(backend());
     const Result first = solver.solve(problem);
     const Result second = solver.resume(problem, {first.x, first.y});
     EXPECT_EQ(first.counts.analyses, 1);
@@ -22,15 +22,15 @@ TEST_P(Resume, FromASolutionNeedsNoAnalysisAndHardlyAStep) {
   }
 }
 
-TEST(Solver, ResumesAfterAChangeOfBoundsInFewerIterationsWithEveryMethod) {
+TEST(Engine, ResumesAfterAChangeOfBoundsInFewerIterationsWithEveryMethod) {
   for (const char* method :
        {"auto", "liu-sun", "akrotirianakis-rustem", "griva", "yamashita", "chen-goldfarb"}) {
     SCOPED_TRACE(method);
     PatternModel model = hs71();
-    Solver solver({.method = method});
+    Engine solver({.method = method});
     const Result first = solver.solve(PatternProblem(model));
-    model.set_variable_bounds(0, 1.001, 5);
-    model.set_constraint_bounds(0, 0.002, infinity);
+    model.data().x_lower[0] = 1.001;
+    model.data().c_lower[0] = 0.002;
     const Result warm = solver.resume(PatternProblem(model), {first.x, first.y});
     const Result cold = solve_optimal(model, {.method = method});
     EXPECT_EQ(warm.status, Status::optimal);
@@ -40,15 +40,15 @@ TEST(Solver, ResumesAfterAChangeOfBoundsInFewerIterationsWithEveryMethod) {
   }
 }
 
-TEST(Solver, KeepsItsAnalysisForNewParametersButNotForANewStructure) {
+TEST(Engine, KeepsItsAnalysisForNewParametersButNotForANewStructure) {
   PatternModel model = formula_model({{1}, {1}}, "X2**2", {{"X1 - X2", -infinity, 0}});
   const auto instance = model.add_instance(model.add_pattern(formula_pattern("COSH(X1 - P1)", 1, 1)),
                                            std::array{0}, std::array{-1.0});
   model.add_term(PatternModel::objective, instance);
-  Solver solver;
+  Engine solver;
   EXPECT_THAT(solver.solve(PatternProblem(model)).x, near({-1, 0}, 1e-6));
 
-  model.set_parameters(instance, std::array{-4.0});
+  model.set_parameter({instance, 0}, -4);
   const Result moved = solver.solve(PatternProblem(model));
   EXPECT_THAT(moved.x, near({-4, 0}, 1e-6));
   EXPECT_EQ(moved.counts.analyses, 0);
@@ -56,12 +56,11 @@ TEST(Solver, KeepsItsAnalysisForNewParametersButNotForANewStructure) {
   const Result other = solver.solve(PatternProblem(hs71()));
   EXPECT_THAT(other.x, near(hs71_solution, 1e-6));
   EXPECT_EQ(other.counts.analyses, 1);
-  EXPECT_THAT(error_of([&] { model.set_parameters(instance, {}); }), HasSubstr("takes 1 parameters, not 0"));
 }
 
-TEST(Solver, RefusesAWarmStartThatDoesNotFit) {
+TEST(Engine, RefusesAWarmStartThatDoesNotFit) {
   const PatternProblem problem(hs71());
-  Solver solver;
+  Engine solver;
   EXPECT_THAT(error_of([&] { solver.resume(problem, {{1, 2}, {0, 0}}); }), HasSubstr("has 2 variables"));
   EXPECT_THAT(error_of([&] { solver.resume(problem, {{1, 2, not_a_number, 4}, {0, 0}}); }),
               HasSubstr("variable X3"));
@@ -69,8 +68,8 @@ TEST(Solver, RefusesAWarmStartThatDoesNotFit) {
               HasSubstr("constraint C2"));
 }
 
-TEST(Solver, FallsBackOnTheModelsStartWhereAWarmStartIsUndefined) {
-  const Result result = Solver().resume(PatternProblem(formula_model({{3}}, "X1 - LOG(X1)")), {{-2}, {}});
+TEST(Engine, FallsBackOnTheModelsStartWhereAWarmStartIsUndefined) {
+  const Result result = Engine().resume(PatternProblem(formula_model({{3}}, "X1 - LOG(X1)")), {{-2}, {}});
   EXPECT_THAT(result.x, near({1}, 1e-6));
 }
 

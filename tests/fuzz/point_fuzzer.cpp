@@ -10,6 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   try {
     const PointFile point = parse_point(decode_text({bytes, size}, "fuzz.json"), "fuzz.json", data);
     if (point.x.size() != 2 || point.y.size() != 1 || point.v.size() != 2) std::abort();
+    parse_result_summary(decode_text({bytes, size}, "fuzz.json"), "fuzz.json");
   } catch (const InputError&) {
     return 0;  // a refusal is a right answer
   }

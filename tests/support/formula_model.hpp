@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "core/result.hpp"
 #include "problems/pattern_problem.hpp"
+#include "thalweg/result.hpp"
 
 namespace thalweg::testing {
 

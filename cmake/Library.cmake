@@ -1,0 +1,91 @@
+# thalweg_internal has all the library's code, for the program and the tests. thalweg::thalweg is what users
+# link: a shared library that exports the API of include/, and nothing else.
+
+add_library(thalweg_internal STATIC)
+thalweg_target(thalweg_internal)
+thalweg_sources(thalweg_internal core
+  errors.cpp files.cpp options.cpp problem.cpp result.cpp sparsity.cpp text.cpp)
+thalweg_sources(thalweg_internal kernels
+  guarded_memory.cpp hessian_operator.cpp instruction_set.cpp lapack_operations.cpp row_folder.cpp)
+thalweg_sources(thalweg_internal linear_solvers
+  condensed.cpp cudss.cpp inertia_correction.cpp kkt_system.cpp refined_solver.cpp)
+thalweg_sources(thalweg_internal linear_solvers/device
+  device_ldl.cpp fronts.cpp level_plan.cpp thin_columns.cpp)
+thalweg_sources(thalweg_internal linear_solvers/ldl
+  dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp ordering.cpp substitution.cpp
+  supernodal_plan.cpp
+  thin_elimination.cpp)
+thalweg_sources(thalweg_internal problems
+  callback_evaluator.cpp callback_problem.cpp evaluation_plan.cpp expression.cpp expression_access.cpp
+  expression_operators.cpp formula.cpp gather_map.cpp model.cpp pattern.cpp pattern_finder.cpp
+  pattern_model.cpp pattern_problem.cpp read_model.cpp shape_table.cpp tapes.cpp undefined_operation.cpp)
+thalweg_sources(thalweg_internal problems/matpower
+  network.cpp power_flow.cpp script.cpp)
+thalweg_sources(thalweg_internal problems/nl
+  expressions.cpp header.cpp reader.cpp source.cpp)
+thalweg_sources(thalweg_internal problems/sif
+  assemble.cpp cards.cpp data_part.cpp fortran.cpp function_part.cpp name_table.cpp parameters.cpp reader.cpp
+  sections.cpp)
+thalweg_sources(thalweg_internal algorithms
+  derivative_check.cpp iterate.cpp line_search.cpp method.cpp monitor.cpp newton_steps.cpp
+  point_evaluation.cpp quasi_newton.cpp solve.cpp standard_form.cpp starting_point.cpp variable_scales.cpp)
+thalweg_sources(thalweg_internal algorithms/methods
+  akrotirianakis_rustem.cpp auto_method.cpp auxiliary_step.cpp barrier_rule.cpp chen_goldfarb.cpp filter.cpp
+  filter_method.cpp griva.cpp liu_sun.cpp negative_curvature.cpp newton_phase.cpp penalty_phase.cpp
+  trust_region.cpp yamashita.cpp)
+
+# Files that are slow to compile or have definitions of their own are never merged with others.
+target_sources(thalweg_internal PRIVATE
+  kernels/backends.cpp kernels/cpu_backend.cpp kernels/modules.cpp kernels/strict_backend.cpp
+  linear_solvers/factorization.cpp linear_solvers/ranks.cpp
+  interfaces/library/solver.cpp)
+target_link_libraries(thalweg_internal
+  PUBLIC fmt::fmt
+  PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB thalweg::amd thalweg::metis thalweg::blas ${CMAKE_DL_LIBS})
+
+set(THALWEG_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/thalweg)
+file(RELATIVE_PATH modules ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/thalweg)
+set_property(SOURCE kernels/modules.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_MODULES_FROM_PROGRAM="${modules}")
+set_property(SOURCE interfaces/library/solver.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_VERSION="${PROJECT_VERSION}")
+if(THALWEG_HAVE_LIBMVEC)
+  set_property(SOURCE kernels/cpu_backend.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_LIBMVEC)
+endif()
+if(TARGET "${THALWEG_MUMPS_TARGET}")
+  target_sources(thalweg_internal PRIVATE linear_solvers/mumps.cpp)
+  set_property(SOURCE linear_solvers/factorization.cpp linear_solvers/mumps.cpp linear_solvers/ranks.cpp
+               PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_MUMPS)
+  target_link_libraries(thalweg_internal PRIVATE ${THALWEG_MUMPS_TARGET})
+endif()
+if(THALWEG_MPI)
+  # A target of its own leaves the other files' flags, and so their cached objects, as they are without MPI.
+  add_library(thalweg_mpi OBJECT linear_solvers/mpi_ranks.cpp)
+  thalweg_target(thalweg_mpi)
+  target_link_libraries(thalweg_mpi PRIVATE MPI::MPI_CXX)
+  target_sources(thalweg_internal PRIVATE $<TARGET_OBJECTS:thalweg_mpi>)
+  target_link_libraries(thalweg_internal INTERFACE $<LINK_ONLY:MPI::MPI_CXX>)
+  set_property(SOURCE linear_solvers/ranks.cpp APPEND PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_MPI)
+endif()
+
+# Makes a shared library export only the names that a version script lists.
+function(thalweg_exports target script)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${script})
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${script})
+endfunction()
+
+if(THALWEG_SHARED)
+  add_library(thalweg SHARED interfaces/library/c_interface.cpp)
+  thalweg_target(thalweg)
+  target_link_libraries(thalweg PRIVATE -Wl,--whole-archive thalweg_internal -Wl,--no-whole-archive)
+  thalweg_exports(thalweg ${PROJECT_SOURCE_DIR}/interfaces/library/exports.map)
+  # Options and Result gain members in minor releases, which keeps sources working but not binaries.
+  set_target_properties(thalweg PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+else()
+  add_library(thalweg STATIC interfaces/library/c_interface.cpp)
+  thalweg_target(thalweg)
+  target_link_libraries(thalweg PRIVATE thalweg_internal)
+endif()
+target_include_directories(thalweg INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+add_library(thalweg::thalweg ALIAS thalweg)
+set(thalweg_FORTRAN_MODULE ${PROJECT_SOURCE_DIR}/include/thalweg/thalweg.f90 CACHE INTERNAL "As find_package sets it")

@@ -1,0 +1,54 @@
+# The program, and the stand-in for Ipopt's library.
+
+if(THALWEG_PROGRAM OR THALWEG_IPOPT)
+  add_library(thalweg_ipopt_common STATIC)
+  thalweg_target(thalweg_ipopt_common)
+  thalweg_sources(thalweg_ipopt_common interfaces/ipopt journal.cpp option_names.cpp option_text.cpp settings.cpp)
+  target_link_libraries(thalweg_ipopt_common PUBLIC thalweg_internal)
+endif()
+
+if(THALWEG_PROGRAM)
+  add_library(thalweg_commands STATIC interfaces/command_line.cpp)
+  thalweg_target(thalweg_commands)
+  thalweg_sources(thalweg_commands interfaces
+    commands.cpp json_formats.cpp)
+  thalweg_sources(thalweg_commands interfaces/ampl
+    protocol.cpp sol_file.cpp)
+  thalweg_sources(thalweg_commands interfaces/campaign
+    batch.cpp child.cpp collection.cpp csv.cpp job.cpp ledger.cpp record.cpp)
+  thalweg_sources(thalweg_commands interfaces/report
+    comparison.cpp html.cpp plot.cpp report.cpp)
+  target_link_libraries(thalweg_commands
+    PUBLIC thalweg_ipopt_common
+    PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+  # Parsing arguments is over in a moment, and optimising CLI11 takes half a minute.
+  set_property(SOURCE interfaces/command_line.cpp PROPERTY COMPILE_OPTIONS -O0)
+
+  add_executable(thalweg_program interfaces/main.cpp)
+  thalweg_target(thalweg_program)
+  set_target_properties(thalweg_program PROPERTIES OUTPUT_NAME thalweg)
+  target_link_libraries(thalweg_program PRIVATE thalweg_commands)
+  if(THALWEG_MODULES)
+    add_dependencies(thalweg_program ${THALWEG_MODULES})
+  endif()
+endif()
+
+# It has a prefix of its own, so that only those who ask for it get it in place of Ipopt.
+if(THALWEG_IPOPT)
+  set(THALWEG_IPOPT_PREFIX ${PROJECT_BINARY_DIR}/ipopt)
+  add_library(thalweg_ipopt SHARED interfaces/ipopt/c_interface.cpp interfaces/ipopt/client_functions.cpp)
+  thalweg_target(thalweg_ipopt)
+  target_link_libraries(thalweg_ipopt PRIVATE thalweg_ipopt_common)
+  target_include_directories(thalweg_ipopt INTERFACE ${PROJECT_SOURCE_DIR}/interfaces/ipopt/include)
+  thalweg_exports(thalweg_ipopt ${PROJECT_SOURCE_DIR}/interfaces/ipopt/exports.map)
+  set_target_properties(thalweg_ipopt PROPERTIES
+    OUTPUT_NAME ipopt SOVERSION 3 LIBRARY_OUTPUT_DIRECTORY ${THALWEG_IPOPT_PREFIX}/lib)
+  foreach(header IpReturnCodes.h IpStdCInterface.h IpTypes.h IpoptConfig.h)
+    configure_file(interfaces/ipopt/include/${header} ${THALWEG_IPOPT_PREFIX}/include/${header} COPYONLY)
+  endforeach()
+  configure_file(interfaces/ipopt/ipopt.pc ${THALWEG_IPOPT_PREFIX}/lib/pkgconfig/ipopt.pc COPYONLY)
+  if(THALWEG_PROGRAM)
+    file(MAKE_DIRECTORY ${THALWEG_IPOPT_PREFIX}/bin)
+    file(CREATE_LINK ../../thalweg ${THALWEG_IPOPT_PREFIX}/bin/ipopt SYMBOLIC)
+  endif()
+endif()

@@ -1,0 +1,20 @@
+# Runs the program on 1, 2 and 4 ranks. LAUNCH is mpirun with its flags, up to the number of ranks.
+
+foreach(ranks 1 2 4)
+  execute_process(COMMAND ${LAUNCH} ${ranks} ${PROGRAM} solve ${MODEL} --threads 1 OUTPUT_VARIABLE log COMMAND_ERROR_IS_FATAL ANY)
+  string(REGEX MATCHALL "status +optimal\nobjective +[0-9]+\\.[0-9][0-9][0-9][0-9][0-9]" optimum "${log}")
+  if(ranks EQUAL 1)
+    set(expected "${optimum}")
+  elseif(NOT log MATCHES "mumps [0-9.]+ \\(${ranks} ranks")
+    message(FATAL_ERROR "the factorization was not shared by ${ranks} ranks:\n${log}")
+  endif()
+  if(NOT optimum OR NOT optimum STREQUAL expected)
+    message(FATAL_ERROR "${ranks} ranks should report ${expected}, once:\n${log}")
+  endif()
+endforeach()
+
+execute_process(COMMAND ${LAUNCH} 4 ${PROGRAM} solve missing.sif ERROR_VARIABLE errors RESULT_VARIABLE status)
+string(REGEX MATCHALL "thalweg: [^\n]*" messages "${errors}")
+if(NOT status EQUAL 2 OR NOT messages MATCHES "^thalweg: missing.sif: cannot open[^;]*$")
+  message(FATAL_ERROR "a missing file should be reported once, with status 2, not ${status}:\n${errors}")
+endif()

@@ -1,0 +1,31 @@
+# An application that builds thalweg as a part of itself, from THALWEG_FOLDER or from the git URL THALWEG_URL.
+cmake_minimum_required(VERSION 3.22)
+project(application LANGUAGES CXX)
+
+function(describe_settings out)
+  get_directory_property(options COMPILE_OPTIONS)
+  get_directory_property(definitions COMPILE_DEFINITIONS)
+  set(${out} "${CMAKE_CXX_FLAGS}|${CMAKE_BUILD_TYPE}|$CACHE{CMAKE_BUILD_TYPE}|${CMAKE_CXX_STANDARD}|${BUILD_SHARED_LIBS}|${options}|${definitions}" PARENT_SCOPE)
+endfunction()
+
+describe_settings(before)
+if(THALWEG_URL)
+  include(FetchContent)
+  FetchContent_Declare(thalweg GIT_REPOSITORY ${THALWEG_URL} GIT_TAG ${THALWEG_COMMIT})
+  FetchContent_MakeAvailable(thalweg)
+else()
+  add_subdirectory(${THALWEG_FOLDER} thalweg)
+endif()
+describe_settings(after)
+
+if(NOT before STREQUAL after)
+  message(FATAL_ERROR "thalweg changed the application's settings from ${before} to ${after}")
+endif()
+foreach(target thalweg_tests thalweg-bench thalweg_program hs71)
+  if(TARGET ${target})
+    message(FATAL_ERROR "thalweg added ${target} to the application")
+  endif()
+endforeach()
+
+add_executable(application ${thalweg_SOURCE_DIR}/examples/hs71.cpp)
+target_link_libraries(application PRIVATE thalweg::thalweg)
