@@ -14,8 +14,8 @@ import pyomo.environ as pyo
 
 def control(variables: int) -> Any:
     steps = variables // 5 - 1
-    dt = 3 / steps
-    limits = [None, 0.5, 0.06, None, 1]
+    dt = 4 / steps
+    limits = [None, 0.38, 0.1, None, 1]
     model = pyo.ConcreteModel()
     model.v = v = pyo.Var(range(steps + 1), range(5))
     for (stage, part), variable in v.items():

@@ -9,14 +9,14 @@
 namespace thalweg::bench {
 namespace {
 
-/// A gantry crane carries its load 1 m in 3 s with the least effort and sway, by the trapezoidal rule. The
+/// A gantry crane carries its load 1 m in 4 s with the least effort and sway, by the trapezoidal rule. The
 /// states are the trolley's place and speed and the rope's angle and rate. The control accelerates the
 /// trolley.
 Model crane(Index variables) {
   const Index steps = variables / 5 - 1;
-  const double dt = 3.0 / steps;
+  const double dt = 4.0 / steps;
   Model model("control");
-  const std::array<double, 5> limit{infinity, 0.5, 0.06, infinity, 1};
+  const std::array<double, 5> limit{infinity, 0.38, 0.1, infinity, 1};
   const Variables v = model.add_variables(5 * (steps + 1), [&](Index j) {
     const Index stage = j / 5, part = j % 5;
     const double start = part == 0 ? 1.0 * stage / steps : 0;

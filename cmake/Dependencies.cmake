@@ -30,8 +30,8 @@ endfunction()
 
 thalweg_find(amd HEADER amd.h SUFFIXES suitesparse LIBRARY amd PACKAGE libsuitesparse-dev)
 thalweg_find(metis HEADER metis.h LIBRARY metis PACKAGE libmetis-dev)
-# A BLAS without threads of its own comes first: ldl calls it from OpenMP threads. For another library
-# that has both BLAS and LAPACK, set THALWEG_BLAS_LIBRARY.
+# A BLAS without threads of its own comes first, so that the threads option holds for MUMPS too. For another
+# library that has both BLAS and LAPACK, set THALWEG_BLAS_LIBRARY.
 thalweg_find(blas LIBRARY openblas-serial/libopenblas.so openblas PACKAGE libopenblas-serial-dev)
 message(STATUS "thalweg: BLAS is ${THALWEG_BLAS_LIBRARY}")
 

@@ -1,5 +1,17 @@
 #pragma once
 
+#include <mutex>
+
+namespace thalweg {
+
+/// Hold this around any call that may reach BLAS. A serial OpenBLAS shares its buffers between callers.
+inline std::mutex& blas_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
+}  // namespace thalweg
+
 // The BLAS and LAPACK routines that thalweg calls.
 extern "C" {
 void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, const int* n, const int* k,

@@ -21,12 +21,14 @@ class LapackOperations final : public DenseOperations {
     const int work_size = a.rows * block_size;
     work_.resize(std::max<std::size_t>(work_.size(), work_size));
     int info = 0;
+    const std::scoped_lock lock(blas_mutex());
     dsytrf_("L", &a.rows, a.data, &a.stride, pivots, work_.data(), &work_size, &info);
     check(info);
   }
 
   void solve(const MatrixBlock& a, const Index* pivots, const MatrixBlock& b) override {
     int info = 0;
+    const std::scoped_lock lock(blas_mutex());
     if (b.columns == 1) {
       dsytrs_("L", &a.rows, &b.columns, a.data, &a.stride, pivots, b.data, &b.stride, &info);
     } else {
@@ -39,6 +41,7 @@ class LapackOperations final : public DenseOperations {
   void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
                         const MatrixBlock& c) override {
     const double alpha = -1, beta = 1;
+    const std::scoped_lock lock(blas_mutex());
     dgemm_(transpose ? "T" : "N", "N", &c.rows, &c.columns, &b.rows, &alpha, a.data, &a.stride, b.data,
            &b.stride, &beta, c.data, &c.stride);
   }

@@ -66,7 +66,7 @@ std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend
   std::unique_ptr<Factorization> host;
   if (name == "ldl") host = make_ldl(settings);
   if constexpr (have_mumps) {
-    if (name == "mumps") host = make_mumps(settings.ranks);
+    if (name == "mumps") host = make_mumps(settings);
   }
   if (!host) throw Error(fmt::format("this build of thalweg has no linear solver '{}'", name));
   if (backend.traits().shares_host_memory) return host;

@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "core/errors.hpp"
+#include "kernels/blas.hpp"
+#include "linear_solvers/ldl/ordering.hpp"
 #include "linear_solvers/ranks.hpp"
 
 namespace thalweg {
@@ -41,9 +43,8 @@ std::int64_t take_part(DMUMPS_STRUC_C& mumps, Job job, Ranks* ranks) {
   }
   mumps.job = static_cast<int>(job);
   {
-    // MUMPS keeps state in Fortran modules, which all instances share.
-    static std::mutex shared_state;
-    const std::scoped_lock lock(shared_state);
+    // It also guards the Fortran modules in which MUMPS keeps state for all instances.
+    const std::scoped_lock lock(blas_mutex());
     dmumps_c(&mumps);
   }
   if (job == Job::start) std::fill_n(mumps.icntl, 4, 0);  // no output
@@ -55,7 +56,8 @@ std::int64_t take_part(DMUMPS_STRUC_C& mumps, Job job, Ranks* ranks) {
 
 class Mumps final : public Factorization {
  public:
-  explicit Mumps(Ranks* ranks) : ranks_(ranks) {
+  explicit Mumps(const FactorizationSettings& settings)
+      : ranks_(settings.ranks), expected_factorizations_(settings.expected_factorizations) {
     require_success(run(Job::start));
     icntl(8) = 0;      // the matrix is equilibrated already
     icntl(13) = 1;     // no ScaLAPACK at the root, whose negative pivots would not be counted
@@ -75,8 +77,9 @@ class Mumps final : public Factorization {
                        infog(21));
   }
 
-  void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> /*kinds*/) override {
+  void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
     size_ = off_diagonal.rows();
+    choose_order(off_diagonal, kinds);
     rows_.clear();
     sources_.clear();
     for (Index i = 0; i < size_; ++i) rows_.push_back(i + 1);
@@ -128,6 +131,19 @@ class Mumps final : public Factorization {
   }
 
  private:
+  /// For a large matrix MUMPS would take Scotch, which starts threads of its own and differs from run to run.
+  void choose_order(const Sparsity& graph, std::span<const PivotKind> kinds) {
+    constexpr int given = 1, quasi_dense_minimum_degree = 6, automatic = 7;
+    icntl(7) = size_ <= 10'000 ? automatic : quasi_dense_minimum_degree;
+    if (icntl(7) == automatic) return;
+    const EliminationTree tree = choose_ordering(graph, kinds, {expected_factorizations_});
+    if (tree.ordering != "METIS") return;
+    positions_ = inverse_permutation(tree.order);
+    for (MUMPS_INT& position : positions_) ++position;
+    icntl(7) = given;
+    mumps_.perm_in = positions_.data();
+  }
+
   int& icntl(int number) { return mumps_.icntl[number - 1]; }
   double& cntl(int number) { return mumps_.cntl[number - 1]; }
   int infog(int number) const { return mumps_.infog[number - 1]; }
@@ -144,18 +160,22 @@ class Mumps final : public Factorization {
   }
 
   Ranks* ranks_;
+  int expected_factorizations_;
   DMUMPS_STRUC_C mumps_{};
   std::int64_t largest_share_ = 0;
   Index size_ = 0;
   bool analysed_ = false;
   std::vector<MUMPS_INT> rows_, columns_;  ///< the diagonal, then the lower triangle, counted from 1
+  std::vector<MUMPS_INT> positions_;       ///< in the pivot order, from 1
   std::vector<Index> sources_;
   std::vector<double> values_;
 };
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_mumps(Ranks* ranks) { return std::make_unique<Mumps>(ranks); }
+std::unique_ptr<Factorization> make_mumps(const FactorizationSettings& settings) {
+  return std::make_unique<Mumps>(settings);
+}
 
 // MUMPS itself tells every rank of an error on any, so rank 0 hears of them all.
 void serve_mumps(Ranks& ranks) {

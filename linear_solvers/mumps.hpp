@@ -14,7 +14,7 @@ inline constexpr bool have_mumps = false;
 
 /// MUMPS's multifrontal LDLᵀ with threshold pivoting, on host arrays, and spread over the ranks if there are
 /// any.
-std::unique_ptr<Factorization> make_mumps(Ranks* ranks);
+std::unique_ptr<Factorization> make_mumps(const FactorizationSettings& settings);
 
 /// Does this rank's part of rank 0's factorizations, until rank 0 dismisses it.
 void serve_mumps(Ranks& ranks);

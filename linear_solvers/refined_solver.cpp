@@ -16,6 +16,9 @@ constexpr double target = 1e-10;
 constexpr int max_refinement_steps = 6;
 constexpr int max_krylov_steps = 10;
 constexpr int krylov_patience = 3;  ///< steps without a gain
+// Keeping every Krylov step would take a fifth of a large problem's memory.
+constexpr Index large_system = 100'000;
+constexpr int short_krylov_window = 3;
 
 std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity sparsity,
                                            std::vector<PivotKind> kinds) {
@@ -40,8 +43,9 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       diagonal_(context.backend, size_),
       residual_(context.backend, size_),
       candidate_(context.backend, size_),
-      directions_(context.backend, std::size_t{max_krylov_steps} * size_),
-      images_(context.backend, std::size_t{max_krylov_steps} * size_) {
+      krylov_window_(size_ > large_system ? short_krylov_window : max_krylov_steps),
+      directions_(context.backend, std::size_t{1} * krylov_window_ * size_),
+      images_(context.backend, directions_.size()) {
   if (!analysis_->fast) analysis_->fast = analyse_first_choice();
   return_to_fast();
   context.result.linear_solver = active_->description();
@@ -139,8 +143,10 @@ double RefinedSolver::krylov_steps(const double* rhs, double* solution, double e
   const auto add = [&](double* to, double factor, const double* from) {
     backend.for_each(size_, Combine{to, 1, to, factor, from});
   };
-  const auto direction = [&](int k) { return directions_.data() + std::ptrdiff_t{k} * size_; };
-  const auto image = [&](int k) { return images_.data() + std::ptrdiff_t{k} * size_; };
+  const auto direction = [&](int k) {
+    return directions_.data() + std::ptrdiff_t{k % krylov_window_} * size_;
+  };
+  const auto image = [&](int k) { return images_.data() + std::ptrdiff_t{k % krylov_window_} * size_; };
 
   backend.for_each(size_, Scale{candidate_.data(), 1, solution});
   std::array<double, max_krylov_steps> squared_length{};
@@ -149,7 +155,7 @@ double RefinedSolver::krylov_steps(const double* rhs, double* solution, double e
     apply_inverse(residual_.data(), direction(k));
     rows_.multiply(off_diagonal_.data(), direction(k), image(k));
     backend.for_each(size_, AddProduct{image(k), diagonal_.data(), direction(k)});
-    for (int j = 0; j < k; ++j) {
+    for (int j = std::max(0, k + 1 - krylov_window_); j < k; ++j) {
       const double overlap = dot(image(k), image(j)) / squared_length[j];
       add(image(k), -overlap, image(j));
       add(direction(k), -overlap, direction(j));

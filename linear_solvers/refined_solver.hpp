@@ -56,6 +56,7 @@ class RefinedSolver {
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
+  int krylov_window_;
   Vector directions_, images_;  ///< of the Krylov steps
   double growth_ = 0;
   Factorization* active_ = nullptr;

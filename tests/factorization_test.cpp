@@ -327,11 +327,14 @@ Values ldl_solution(const TestMatrix& matrix, int threads, InstructionSet set) {
 }
 
 TEST(Ldl, ThreadsChangeNoBitAndInstructionSetsAgree) {
-  const TestMatrix matrix = mesh(18, 6.5);
+  const TestMatrix matrix = mesh(22, 6.5);
   const Values alone = ldl_solution(matrix, 1, widest_instruction_set());
   EXPECT_THAT(alone, near(Values(matrix.size(), 1), 1e-12));
-  EXPECT_TRUE(alone == ldl_solution(matrix, 3, widest_instruction_set()));
-  EXPECT_THAT(ldl_solution(matrix, 1, InstructionSet::baseline), near(alone, 1e-12));
+  for (const int threads : {2, 3})
+    EXPECT_TRUE(alone == ldl_solution(matrix, threads, widest_instruction_set()));
+  for (const InstructionSet set :
+       {InstructionSet::baseline, std::min(InstructionSet::avx2, widest_instruction_set())})
+    EXPECT_THAT(ldl_solution(matrix, 1, set), near(alone, 1e-12));
 }
 
 TEST(Ldl, ThreadsShareThinColumnsAndChangeNoBit) {

@@ -235,5 +235,12 @@ TEST(Auto, ThreadsChangeNoBit) {
               solve(problem, {.max_iter = 5, .threads = 2}).x);
 }
 
+TEST(Solve, MumpsRepeatsItselfOnALargeMatrix) {
+  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
+  const PatternProblem problem = pendulum("2500");
+  const Options options{.max_iter = 2, .linear_solver = "mumps"};
+  EXPECT_TRUE(solve(problem, options).x == solve(problem, options).x);
+}
+
 }  // namespace
 }  // namespace thalweg::testing

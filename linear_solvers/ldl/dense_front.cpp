@@ -4,14 +4,12 @@
 
 #include <algorithm>
 
-#include "kernels/blas.hpp"
 #include "kernels/kernel.hpp"
 
 namespace thalweg {
 namespace {
 
 constexpr Index narrow_width = 8;
-constexpr Index widest_strip = 192;
 
 /// Column j of a panel takes the updates of the j columns before it in one pass.
 template <Index j>
@@ -41,8 +39,6 @@ void factorize_narrow(DenseBlock panel, Index height, Index width, Index first_c
 
 }  // namespace
 
-std::size_t DenseFront::scratch_size(Index width) { return static_cast<std::size_t>(width) * widest_strip; }
-
 // Halving the panel puts nearly all the arithmetic into matrix products.
 void DenseFront::factorize(DenseBlock panel, Index height, Index width, Index first_column,
                            Pivots& pivots) const {
@@ -61,42 +57,31 @@ void DenseFront::form_update(DenseBlock panel, Index width, Index below, DenseBl
 }
 
 /// target −= L₂ D L₂ᵀ on its first `columns` columns, where L₂ is the `rows` rows under the first `width`.
-/// Strips of columns skip most of the upper triangle. Where there are few, each is cut into blocks of rows,
-/// so that threads can share them. The tiles do not depend on the number of threads, and so neither does the
-/// result.
 void DenseFront::subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target,
                                   bool overwrite) const {
-  const Index strip = std::clamp(rows / 64 * 8, 24, widest_strip), strips = (columns + strip - 1) / strip;
-  const Index blocks = strips > 3 || rows < 400 ? 1 : (rows < 2000 ? 2 : 4);
-  const auto subtract_tile = [&](Index tile, double* scaled) {
-    const Index first = tile / blocks * strip, count = std::min(strip, columns - first);
-    const auto cut = [&](Index block) {
-      return block == blocks ? rows : first + (rows - first) * block / blocks / 16 * 16;
-    };
-    const Index top = cut(tile % blocks), height = cut(tile % blocks + 1) - top;
-    const DenseBlock lower = panel.from(width + first, 0);
-    run_with(set_, [&] {
-      for (Index k = 0; k < width; ++k) {
-        const double pivot = panel.column(k)[k];
-        THALWEG_INDEPENDENT
-        for (Index i = 0; i < count; ++i) scaled[k * count + i] = pivot * lower.column(k)[i];
-      }
-    });
-    const double alpha = -1;
-    const double beta = overwrite ? 0 : 1;
-    dgemm_("N", "T", &height, &count, &width, &alpha, panel.from(width + top, 0).data, &panel.stride, scaled,
-           &count, &beta, target.from(top, first).data, &target.stride);
-  };
-
   constexpr double least_parallel_products = 1e5;
-  const Index tiles = strips * blocks;
-  if (threads_ == 1 || tiles <= 1 || 1.0 * rows * columns * width < least_parallel_products) {
-    for (Index tile = 0; tile < tiles; ++tile) subtract_tile(tile, scratch_);
+  constexpr Index widest = SymmetricProduct::widest_strip, unit = 24;
+  const SymmetricProduct product{panel.from(width, 0), panel, width, target, overwrite};
+  if (threads_ == 1 || 1.0 * rows * columns * width < least_parallel_products) {
+    for (Index left = 0; left < columns; left += widest)
+      product.subtract(set_, left, std::min(left + widest, columns), left, rows, scratch_);
     return;
   }
-#pragma omp parallel for num_threads(threads_) schedule(dynamic)
-  for (Index tile = 0; tile < tiles; ++tile)
-    subtract_tile(tile, scratch_ + omp_get_thread_num() * scratch_per_thread_);
+  // Each thread takes the same rows of every strip, with an equal share of the trapezoid's area.
+  const auto cut = [&](int share, int shares) {
+    const double triangle = 0.5 * columns * columns,
+                 area = (1.0 * rows * columns - triangle) * share / shares;
+    const double row = area < triangle ? std::sqrt(2 * area) : columns + (area - triangle) / columns;
+    return share == shares ? rows : std::min(rows, static_cast<Index>(std::lround(row / unit)) * unit);
+  };
+#pragma omp parallel num_threads(threads_)
+  {
+    const int own = omp_get_thread_num();
+    const Index top = cut(own, omp_get_num_threads()), bottom = cut(own + 1, omp_get_num_threads());
+    for (Index left = 0; left < std::min(columns, bottom) && top < bottom; left += widest)
+      product.subtract(set_, left, std::min({left + widest, columns, bottom}), std::max(left, top), bottom,
+                       scratch_ + own * scratch_per_thread_);
+  }
 }
 
 }  // namespace thalweg

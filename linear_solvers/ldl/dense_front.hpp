@@ -4,24 +4,13 @@
 
 #include "kernels/instruction_set.hpp"
 #include "linear_solvers/ldl/pivots.hpp"
+#include "linear_solvers/ldl/symmetric_product.hpp"
 
 namespace thalweg {
-
-/// Part of a matrix stored by column.
-struct DenseBlock {
-  double* data;
-  Index stride;
-
-  double* column(Index j) const { return data + static_cast<std::ptrdiff_t>(j) * stride; }
-  DenseBlock from(Index row, Index j) const { return {column(j) + row, stride}; }
-};
 
 /// The dense arithmetic on one front. Entries above the diagonal are scratch.
 class DenseFront {
  public:
-  /// Values of scratch that each thread needs for supernodes up to this width.
-  static std::size_t scratch_size(Index width);
-
   /// `scratch` has `scratch_per_thread` values for each thread.
   DenseFront(InstructionSet set, int threads, double* scratch, std::size_t scratch_per_thread)
       : set_(set), threads_(threads), scratch_(scratch), scratch_per_thread_(scratch_per_thread) {}

@@ -40,7 +40,7 @@ class Ldl final : public Factorization {
     scratch_per_thread_ = 0;
     for (const auto& node : plan_.supernodes) {
       scratch_per_thread_ = std::max(
-          {scratch_per_thread_, DenseFront::scratch_size(node.width), std::size_t{1} * node.height()});
+          {scratch_per_thread_, SymmetricProduct::scratch_size(node.width), std::size_t{1} * node.height()});
     }
     values_ = std::make_unique_for_overwrite<double[]>(plan_.values);
     updates_ = std::make_unique_for_overwrite<double[]>(schedule_.update_values);
