@@ -98,5 +98,5 @@ int check_and_solve(const MakeModel& make_model, const thalweg::Options& options
   std::printf("%s after %d iterations on %s: the far end reaches %.2f\n",
               std::string(to_string(result.status)).c_str(), result.iterations, result.device.c_str(),
               result.x.back());
-  return result.status == thalweg::Status::optimal ? 0 : 1;
+  return is_solved(result.status) ? 0 : 1;
 }

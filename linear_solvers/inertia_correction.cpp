@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-
 #include <utility>
 
 namespace thalweg {
@@ -27,6 +26,20 @@ bool InertiaCorrection::raise_primal() {
   return shift <= 1e30;
 }
 
+/// Where many pivots are replaced, as in a PDE whose states have no cost, their errors can pass for slight
+/// negative curvature. If it vanishes under the last rung's shifts, the fallback is to judge.
+void InertiaCorrection::question_curvature() {
+  const RefinedSolver& solver = system_.solver();
+  if (!solver.escalated()) {
+    const bool many_replaced = solver.inertia().perturbed > solver.sparsity().rows() / 10;
+    if (!many_replaced || rung_ + 1 == ladder.size() || --credit_ >= 0) return;
+    Regularization stable = applied_;
+    std::tie(stable.relative_primal, stable.relative_dual) = ladder.back();
+    distrusted_ = system_.factorize(stable) == KktSystem::Curvature::positive;
+  }
+  if (!distrusted_ && credit_ <= 0) credit_ = credit_spell_ *= 2;
+}
+
 /// Raises δw until the curvature is positive. Returns whether an accurate solution follows.
 bool InertiaCorrection::attempt(const Request& request) {
   std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
@@ -36,6 +49,8 @@ bool InertiaCorrection::attempt(const Request& request) {
                                                     : system_.factorize(applied_);
   };
   KktSystem::Curvature curvature = factorize();
+  if (curvature == KktSystem::Curvature::negative) question_curvature();
+
   while (curvature == KktSystem::Curvature::negative && raise_primal()) curvature = factorize();
   double error = infinity;
   if (curvature == KktSystem::Curvature::positive)

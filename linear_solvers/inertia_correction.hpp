@@ -40,6 +40,7 @@ class InertiaCorrection {
   bool try_fallback(const Request& request);
   bool distorted() const;
   bool raise_primal();
+  void question_curvature();
 
   KktSystem& system_;
   Regularization applied_;
@@ -50,6 +51,8 @@ class InertiaCorrection {
   // After a success the fallback stays for a spell, and after a failure it rests for one. Both double.
   int stay_ = 0, stay_spell_ = 1;
   int rest_ = 0, rest_spell_ = 4;
+  // Negative curvature goes unquestioned for a spell, which doubles each time that it proves real.
+  int credit_ = 2, credit_spell_ = 2;
 };
 
 }  // namespace thalweg

@@ -15,7 +15,7 @@ PointEvaluation evaluate_model(const Model& model, const Values& x) {
 }
 
 TEST(Model, FunctionsHaveTheValuesOfTheirNamesakes) {
-  const auto formula = [](auto a, auto b) {
+  const auto formula = [](const auto& a, const auto& b) {
     using std::abs, std::max, std::min;
     return sqrt(a) + exp(b) * log(a) - sin(a) / cos(b) + tan(a) + asin(a) * acos(b) + atan(b) + atan2(a, b) +
            sinh(a) * cosh(b) - tanh(-a) + asinh(b) + acosh(1 + a) + atanh(b) + pow(a, b) + abs(b) +

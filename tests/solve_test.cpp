@@ -4,6 +4,7 @@
 
 #include "linear_solvers/factorization.hpp"
 #include "tests/support/solving.hpp"
+#include "thalweg/solver.hpp"
 
 namespace thalweg::testing {
 namespace {
@@ -233,6 +234,28 @@ TEST(Auto, ThreadsChangeNoBit) {
   const PatternProblem problem = pendulum("8000");
   EXPECT_TRUE(solve(problem, {.max_iter = 5, .threads = 1}).x ==
               solve(problem, {.max_iter = 5, .threads = 2}).x);
+}
+
+TEST(Auto, ReplacedPivotsDoNotPassForNegativeCurvature) {
+  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
+  // Only the last temperatures of this heated rod have a cost, so nearly every pivot starts as zero.
+  constexpr int cells = 50, steps = 100;
+  Model model;
+  std::vector<Expression> before(cells + 1, 0.0);
+  for (int step = 0; step < steps; ++step) {
+    std::vector<Expression> now{model.add_variable({0.5, 0, 1})};
+    for (int i = 0; i < cells; ++i) now.push_back(model.add_variable({0.5}));
+    for (int i = 1; i <= cells; ++i) {
+      const Expression flux = now[i - 1] - 2 * now[i] + now[std::min(i + 1, cells)];
+      model.add_constraint(now[i] - before[i] == (cells * cells * flux - pow(now[i], 4)) / steps);
+    }
+    model.minimise(5e-4 * square(now[0]) / steps);
+    before = now;
+  }
+  for (int i = 1; i <= cells; ++i) model.minimise(square(before[i] - 0.5) / (2 * cells));
+  const Result result = solve(model);
+  EXPECT_EQ(to_string(result.status), "optimal");
+  EXPECT_LE(result.iterations, 25);
 }
 
 TEST(Solve, MumpsRepeatsItselfOnALargeMatrix) {

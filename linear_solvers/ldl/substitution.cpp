@@ -1,6 +1,7 @@
 #include "linear_solvers/ldl/substitution.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "kernels/kernel.hpp"
 #include "linear_solvers/ldl/parallel.hpp"
@@ -106,9 +107,9 @@ void backward_thin(const LdlFactors& factors, ThinRuns runs, bool in_team, doubl
   const Sparsity& thin = factors.plan.thin;
   const Index *start = thin.start.data(), *rows = thin.column.data();
   const double *entries = factors.values + thin.rows(), *inverse_pivots = factors.inverse_pivots;
-  for (auto run = runs.rbegin(); run != runs.rend(); ++run) {
-    if (!in_team && run->own != FrontSchedule::ThinRun::whole) continue;
-    for (Index j = run->end - 1, last = run->first; j >= last; --j) {
+  for (const FrontSchedule::ThinRun& run : std::views::reverse(runs)) {
+    if (!in_team && run.own != FrontSchedule::ThinRun::whole) continue;
+    for (Index j = run.end - 1, last = run.first; j >= last; --j) {
       double value = x[j] * inverse_pivots[j];
       // The nearest row comes last, since its value is the last to be known.
       for (Index p = start[j + 1] - 1, first = start[j]; p >= first; --p) {
@@ -146,8 +147,8 @@ void forward_in_top(const LdlFactors& factors, double* x, double* t, const doubl
 
 void backward(const LdlFactors& factors, std::span<const Index> supernodes, ThinRuns thin, bool in_team,
               double* x, double* t) {
-  for (auto s = supernodes.rbegin(); s != supernodes.rend(); ++s) {
-    const Supernode& node = factors.plan.supernodes[*s];
+  for (const Index s : std::views::reverse(supernodes)) {
+    const Supernode& node = factors.plan.supernodes[s];
     backward_supernode(node, factors.values + node.panel, factors.plan.rows.data() + node.rows,
                        factors.inverse_pivots, x, t);
   }
