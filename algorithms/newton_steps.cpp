@@ -71,6 +71,10 @@ bool NewtonSteps::compute(const Request& request, Direction& step) {
   form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
   if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step))
     return false;
+  // The approximation is positive definite, so it needs a shift only when its terms cancel to rounding error.
+  if (!form_.has_exact_hessian() && !request.without_hessian &&
+      regularization().primal > request.least_primal_shift)
+    form_.reset_approximate_hessian();
   complete(request.centering, step);
   return true;
 }

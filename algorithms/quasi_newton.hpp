@@ -25,10 +25,13 @@ class QuasiNewton {
   /// Learns from the step since the last call, and writes B.
   void update(const Linearization& now, const double* y, SparseOperator& jacobian, const HessianValues& out);
 
+  /// Forgets every step.
+  void reset();
+
  private:
   HessianValues values() { return {sparse_.data(), low_rank_.data(), weights_.data()}; }
   void copy(double* to, const double* from, std::size_t count);
-  void reset();
+
   void learn();
   void rebuild_from_pairs(double scale);
 

@@ -66,6 +66,7 @@ class StandardForm {
   }
 
   bool has_exact_hessian() const { return !quasi_newton_; }
+  void reset_approximate_hessian() { quasi_newton_->reset(); }
 
   Box box() const { return {lower_.data(), upper_.data()}; }
   Box slack_box() const { return {lower_.data() + n_, upper_.data() + n_}; }

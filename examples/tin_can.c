@@ -33,7 +33,7 @@ static int volume_jacobian(const double* x, double* entries, void* user_data) {
 }
 
 int main(void) {
-  const double start[] = {1, 1}, lower[] = {0, 0}, one = 1;
+  const double start[] = {1, 1}, lower[] = {0.1, 0.1}, one = 1;
   const int rows[] = {0, 0}, columns[] = {0, 1};
   double area = 0, x[2] = {0, 0};
   int evaluations = 0;

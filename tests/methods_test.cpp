@@ -125,6 +125,18 @@ TEST(QuasiNewton, OnlyTheLimitedFormTakesLargeProblems) {
   EXPECT_LE(solved_test_error(problem, result), 1e-6);
 }
 
+// The first step can land near the origin, where the constraint has no gradient. The pairs learnt there
+// cancel.
+TEST(QuasiNewton, RecoversFromAnApproximationThatRoundingMadeIndefinite) {
+  for (int k = 0; k < 40; ++k) {
+    const PatternModel can = formula_model({{1 + 1e-3 * k, 0, infinity}, {1, 0, infinity}},
+                                           "6.25*X1*(X1 + X2)", {{"3.125*X1**2*X2", 1, 1}});
+    const Result result = solve(PatternProblem(can), {.hessian = "lbfgs"});
+    ASSERT_EQ(result.status, Status::optimal) << "start " << k;
+    EXPECT_NEAR(result.x[1], 2 * result.x[0], 1e-6) << "start " << k;
+  }
+}
+
 TEST(LiuSun, SolvesTheJammingExample) {
   EXPECT_THAT(solve_optimal(jamming_example({-4, 1, 1}, 2), {.method = "liu-sun"}).x, near({2, 3, 0}, 1e-6));
 }
