@@ -78,6 +78,17 @@ TEST_F(Campaign, AStoppedRunGoesOnWithWhatIsLeft) {
   EXPECT_THAT(err.str(), HasSubstr("another batch is writing"));
 }
 
+TEST_F(Campaign, AFileThatWouldLoseARowOrAColumnIsLeftAlone) {
+  const std::string heading = "label,problem,status,iterations,solve_seconds";
+  for (const auto& [text, cause] :
+       {std::pair(heading + ",notes\na,p,error,,,mine\n", "r.csv:1: the column 'notes' would be lost"),
+        {heading + "\na,p,error,,\nb,p,error,,\n", "p has two rows"}}) {
+    EXPECT_EQ(run({"batch", models, "--csv", folder.write("r.csv", text)}), 2);
+    EXPECT_THAT(err.str(), HasSubstr(cause));
+    EXPECT_EQ(read_text_file(csv), text);
+  }
+}
+
 TEST_F(Campaign, LimitsBecomeStatuses) {
   const std::string list = folder.write("list", "# one\r\n\r\nmodels/pendulum.sif\r\n");
   EXPECT_EQ(run({"batch", list, "--csv", csv, "--time-limit", "0"}), 0);

@@ -16,7 +16,11 @@ Ledger::Ledger(std::filesystem::path file, const std::string& options)
   check_writable(file_);
   std::error_code error;
   if (std::filesystem::is_regular_file(file_, error)) {
-    for (Record& record : parse_records(read_text_file(file_), file_.string())) {
+    for (Record& record : parse_records(read_text_file(file_), file_.string(), UnknownColumns::refuse)) {
+      if (find(record.problem) != nullptr)
+        throw InputError(
+            file_.string(), 0,
+            fmt::format("{} has two rows, and one would be lost: name another file", record.problem));
       if (record.options != options)
         throw InputError(
             file_.string(), 0,

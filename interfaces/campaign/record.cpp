@@ -69,7 +69,7 @@ std::string format_records(std::span<const Record> records) {
   return text;
 }
 
-std::vector<Record> parse_records(std::string_view text, std::string_view file) {
+std::vector<Record> parse_records(std::string_view text, std::string_view file, UnknownColumns unknown) {
   std::vector<CsvRow> rows = parse_csv(text, file);
   if (rows.empty()) throw InputError(file, 1, "the file is empty");
   const std::vector<std::string>& names = rows[0].fields;
@@ -84,6 +84,12 @@ std::vector<Record> parse_records(std::string_view text, std::string_view file) 
                        fmt::format("the results of thalweg batch have a column {}", column.name));
   }
   const std::size_t version = place_of("format_version");
+  for (std::size_t k = 0; unknown == UnknownColumns::refuse && k < names.size(); ++k) {
+    if (k != version && std::ranges::find(places, k) == places.end())
+      throw InputError(
+          file, rows[0].line,
+          fmt::format("the column '{}' would be lost: name another file, or remove the column", names[k]));
+  }
 
   std::vector<Record> records;
   for (auto& [line, fields] : std::span(rows).subspan(1)) {

@@ -26,7 +26,11 @@ struct Record {
 
 std::string format_records(std::span<const Record> records);
 
-/// Columns may come in any order, and unknown ones are passed over. Throws InputError, naming `file`.
-std::vector<Record> parse_records(std::string_view text, std::string_view file);
+/// One who will write the records back must refuse the columns that they leave out.
+enum class UnknownColumns : std::uint8_t { ignore, refuse };
+
+/// Columns may come in any order. Throws InputError, naming `file`.
+std::vector<Record> parse_records(std::string_view text, std::string_view file,
+                                  UnknownColumns unknown = UnknownColumns::ignore);
 
 }  // namespace thalweg::campaign
