@@ -13,8 +13,7 @@ thalweg_sources(thalweg_internal linear_solvers/device
   device_ldl.cpp fronts.cpp level_plan.cpp thin_columns.cpp)
 thalweg_sources(thalweg_internal linear_solvers/ldl
   dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp ordering.cpp substitution.cpp
-  supernodal_plan.cpp
-  symmetric_product.cpp thin_elimination.cpp)
+  supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp)
 thalweg_sources(thalweg_internal problems
   callback_evaluator.cpp callback_problem.cpp evaluation_plan.cpp expression.cpp expression_access.cpp
   expression_operators.cpp formula.cpp gather_map.cpp model.cpp pattern.cpp pattern_finder.cpp
