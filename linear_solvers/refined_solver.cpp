@@ -81,8 +81,8 @@ bool RefinedSolver::escalate() {
     auto fallback = make_factorization(name, context_.backend, settings_);
     fallback->analyse(sparsity(), analysis_->kinds);
     analysis_->fallback = std::move(fallback);
-    context_.log.line("Refinement failed with {}. The steps marked p are factorized on the CPU by {}.", first,
-                      name);
+    context_.log.line("{} is not accurate enough here. The steps marked p are factorized on the CPU by {}.",
+                      first, name);
   }
   active_ = analysis_->fallback.get();
   return true;
