@@ -3,9 +3,20 @@
 #include <fmt/core.h>
 
 namespace thalweg {
+namespace {
+
+/// A cause may quote the file, whose control characters would be invisible, or would act on the terminal.
+std::string printable(std::string_view text) {
+  std::string result;
+  for (const unsigned char c : text)
+    result += c < ' ' ? fmt::format("\\x{:02x}", c) : std::string(1, static_cast<char>(c));
+  return result;
+}
+
+}  // namespace
 
 InputError::InputError(std::string_view file, int line, std::string_view cause)
-    : Error(line > 0 ? fmt::format("{}:{}: {}", file, line, cause) : fmt::format("{}: {}", file, cause)) {}
+    : Error(fmt::format("{}{}: {}", file, line > 0 ? fmt::format(":{}", line) : "", printable(cause))) {}
 
 Index checked_index(std::size_t count, std::string_view what) {
   constexpr auto limit = static_cast<std::size_t>(std::numeric_limits<Index>::max());

@@ -110,6 +110,8 @@ TEST_F(Campaign, ShardsDivideTheCollectionAndTheReportJoinsThem) {
       0);
   EXPECT_THAT(read_text_file(path("r.html")), HasSubstr("4 error"));
   EXPECT_EQ(run({"batch", models, "--shard", "4/3"}), 2);
+  EXPECT_EQ(run({"report", folder.write("none.csv", campaign::format_records({})), "-o", path("r.html")}), 2);
+  EXPECT_THAT(err.str(), HasSubstr("none.csv: the file has no results"));
 }
 
 // NOLINTBEGIN(concurrency-mt-unsafe)
@@ -140,12 +142,15 @@ TEST(CampaignCsv, AwkwardTextAndVersion1SurviveAndFaultsHaveALine) {
             4);
 
   const std::string names = "status;problem;label;iterations;solve_seconds;format_version\n";
-  EXPECT_EQ(campaign::parse_records(names + "optimal;p;a;3;0,5;1", "f")[0].solve_seconds, 0.5);
+  const Record typed = campaign::parse_records(names + "Optimal;p;a;3;0,5;1", "f").at(0);
+  EXPECT_TRUE(typed.solved());
+  EXPECT_EQ(typed.solve_seconds, 0.5);
   const auto refusal = [&](const char* row) {
     return error_of([&] { campaign::parse_records(names + row, "f"); });
   };
   EXPECT_THAT(refusal("\noptimal;p;a;3"), HasSubstr("f:3: the row has 4 fields"));
-  EXPECT_THAT(refusal("optimal;p;a;3;soon;1"), HasSubstr("f:2: solve_seconds should be a number"));
+  EXPECT_THAT(refusal("optimal;p;a;3;\033[1msoon;1"),
+              HasSubstr("f:2: solve_seconds should be a number, not '\\x1b[1msoon'"));
   EXPECT_THAT(refusal("optimal;p;a;3;1;2"), HasSubstr("f:2: this release reads format versions up to 1"));
 }
 

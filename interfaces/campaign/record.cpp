@@ -53,6 +53,11 @@ void read_field(const Column& column, std::string field, Record& record, std::st
 
 }  // namespace
 
+bool Record::solved() const {
+  const std::string word = upper_case(status);  // another solver's may be "Optimal"
+  return word == "OPTIMAL" || word == "ACCEPTABLE";
+}
+
 std::string format_records(std::span<const Record> records) {
   std::string text;
   for (const Column& column : columns) text += fmt::format("{},", column.name);
@@ -81,7 +86,7 @@ std::vector<Record> parse_records(std::string_view text, std::string_view file, 
     places.push_back(place_of(column.name));
     if (column.required && places.back() == names.size())
       throw InputError(file, rows[0].line,
-                       fmt::format("the results of thalweg batch have a column {}", column.name));
+                       fmt::format("the first row should name the columns, and it lacks {}", column.name));
   }
   const std::size_t version = place_of("format_version");
   for (std::size_t k = 0; unknown == UnknownColumns::refuse && k < names.size(); ++k) {

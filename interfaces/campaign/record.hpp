@@ -14,7 +14,7 @@ inline constexpr int csv_format_version = 1;
 
 /// One problem's row in a campaign's CSV file. An unknown number is NaN.
 struct Record {
-  bool solved() const { return status == "optimal" || status == "acceptable"; }
+  bool solved() const;
 
   std::string label;  ///< of the run, which its shards share
   std::string problem, status;

@@ -62,7 +62,9 @@ void write_report(const std::vector<std::string>& inputs, const std::filesystem:
       throw InputError(file, 0, "the report would overwrite this");
     const std::string text = read_text_file(file);
     if (text.empty() || text.find_first_not_of(" \t\n") != text.find('{')) {
-      comparison.add(campaign::parse_records(text, file), file);
+      std::vector<campaign::Record> records = campaign::parse_records(text, file);
+      if (records.empty()) throw InputError(file, 0, "the file has no results");
+      comparison.add(std::move(records), file);
     } else if (inputs.size() == 1) {
       return write_file_atomically(output, convergence(parse_result_summary(text, file), file, picture));
     } else {
