@@ -87,6 +87,17 @@ TEST(Auto, PenaltyStepsGoOnWhereNewtonStepsJam) {
   EXPECT_THAT(solve_optimal(model).x, near({1, 0, 0.5}, 1e-7));
 }
 
+TEST(Auto, PenaltyStepsDoNotFollowAConcaveObjectiveAway) {
+  const PatternModel model = formula_model({{-2}, {1, 0}, {1, 0}, {0.5}}, "X1 - 5000*X4**2",
+                                           {{"X1**2 - X2 - 1"}, {"X1 - X3 - 0.5"}, {"X4/100", 0, 0.01}});
+  double worst = 0;
+  const auto watch = [&](const Progress& now) { return worst = std::max(worst, now.violation), true; };
+  const Result result = solve(PatternProblem(model), {}, {.on_iteration = watch});
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_THAT(result.x, near({1, 0, 0.5, 1}, 1e-6));
+  EXPECT_LT(worst, 1e10);
+}
+
 TEST(Auto, CorrectionsKeepFullStepsAlongACurvedConstraint) {
   std::string log;
   const PatternProblem maratos(formula_model({{std::cos(0.1)}, {std::sin(0.1)}}, "2*(X1**2 + X2**2 - 1) - X1",

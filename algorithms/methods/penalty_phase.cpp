@@ -12,6 +12,7 @@ void PenaltyPhase::begin(double mu) {
   const Point& point = iterate.point();
   began_feasible_ = parts_.monitor.is_feasible();
   first_infeasibility_ = point.infeasibility();
+  runaway_infeasibility_ = 10 * std::max(1.0, first_infeasibility_);
   mu_ = least_mu_ = mu;
   penalty_ = first_penalty;
   damping_ = 0;
@@ -39,6 +40,15 @@ bool PenaltyPhase::raise_penalty() {
                             Scale{multipliers->data(), factor, multipliers->data()});
   }
   iterate.refresh();
+  return true;
+}
+
+/// A concave objective can outgrow r ‖c − s‖, so that Φ has no minimum for rule (4.10) to wait for. Each
+/// doubling of the infeasibility from then on counts again.
+bool PenaltyPhase::is_running_away() {
+  const double infeasibility = parts_.iterate.point().infeasibility();
+  if (infeasibility <= runaway_infeasibility_) return false;
+  runaway_infeasibility_ = 2 * infeasibility;
   return true;
 }
 
@@ -76,7 +86,7 @@ bool PenaltyPhase::iterate() {
     const bool too_weak =
         (settled || !moved) && linearized > 0.5 * infeasibility && !parts_.monitor.is_feasible();
     if (moved) adapt_damping(curvature, std::ldexp(2.0, -parts_.report.taken.trials));
-    const bool raised = too_weak && raise_penalty();
+    const bool raised = (too_weak || is_running_away()) && raise_penalty();
     if (moved) {
       if (!raised && parts_.iterate.barrier_error(mu_) <= 10 * mu_) mu_ = std::max(least_mu_, 0.2 * mu_);
       return true;

@@ -21,11 +21,13 @@ class PenaltyPhase {
 
  private:
   bool raise_penalty();
+  bool is_running_away();
   void adapt_damping(double curvature, double share_taken);
 
   MethodParts& parts_;
   bool began_feasible_ = false;
   double first_infeasibility_ = 1;
+  double runaway_infeasibility_ = infinity;
   double penalty_ = 0;  ///< r
   double mu_ = 0, least_mu_ = 0;
   double damping_ = 0;  ///< the least δw, which acts as a trust region
