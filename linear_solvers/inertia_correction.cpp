@@ -12,6 +12,7 @@ namespace {
 /// 1996).
 constexpr std::array<std::pair<double, double>, 4> ladder{{{0, 0}, {0, 1e-12}, {1e-10, 1e-10}, {1e-7, 1e-7}}};
 constexpr double usable_error = 1e-6;
+constexpr double pivot_lift = ladder.back().first;
 
 }  // namespace
 
@@ -43,6 +44,7 @@ void InertiaCorrection::question_curvature() {
 /// Raises δw until the curvature is positive. Returns whether an accurate solution follows.
 bool InertiaCorrection::attempt(const Request& request) {
   std::tie(applied_.relative_primal, applied_.relative_dual) = ladder[rung_];
+  applied_.pivot_lift = lifted_ && !system_.solver().escalated() ? pivot_lift : 0;
 
   const auto factorize = [&] {
     return system_.solver().context().out_of_time() ? KktSystem::Curvature::singular
@@ -58,8 +60,19 @@ bool InertiaCorrection::attempt(const Request& request) {
   return error <= usable_error;
 }
 
+/// Along a chain of many thousand stages, the growth from replaced pivots swamps the controls. Larger pivots
+/// cure that with no shift that would pass for singularity. They stay for as long as they work.
+bool InertiaCorrection::try_lifted_pivots(const Request& request) {
+  constexpr Index least_replaced = 10'000;
+  if (std::exchange(lifted_, false) || rung_ > 0 || system_.solver().inertia().perturbed < least_replaced)
+    return false;
+  applied_.primal = request.least.primal;
+  lifted_ = true;
+  return lifted_ = attempt(request);
+}
+
 bool InertiaCorrection::climb_ladder(const Request& request) {
-  while (!attempt(request)) {
+  while (!attempt(request) && !try_lifted_pivots(request)) {
     if (rung_ + 1 == ladder.size()) return false;
     rung_ += rung_ == 0 && system_.constraints() == 0 ? 2 : 1;
     applied_.primal = request.least.primal;  // the inertia of a singular matrix was no guide to δw

@@ -35,6 +35,7 @@ class InertiaCorrection {
 
  private:
   bool attempt(const Request& request);
+  bool try_lifted_pivots(const Request& request);
   bool climb_ladder(const Request& request);
   bool begin_stay();
   bool try_fallback(const Request& request);
@@ -47,6 +48,7 @@ class InertiaCorrection {
   double last_primal_ = 0;  ///< the latest δw that was not zero
   std::size_t rung_ = 0;
   int singular_streak_ = 0;
+  bool lifted_ = false;
   bool distrusted_ = false;
   // After a success the fallback stays for a spell, and after a failure it rests for one. Both double.
   int stay_ = 0, stay_spell_ = 1;

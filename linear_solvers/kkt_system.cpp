@@ -159,14 +159,21 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
 }
 
-KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
+void KktSystem::form_scaled_diagonal(Regularization regularization) {
   form_diagonal(regularization);
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
   if (regularization.relative_primal > 0)
     backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
   if (regularization.relative_dual > 0)
     backend_.for_each(m_, Shift{solver_.diagonal() + n_, -regularization.relative_dual});
+}
+
+KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
+  Regularization lifted = regularization;
+  lifted.relative_primal += regularization.pivot_lift;
+  form_scaled_diagonal(lifted);
   if (!solver_.factorize()) return Curvature::singular;
+  if (regularization.pivot_lift > 0) form_scaled_diagonal(regularization);
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.
   const Inertia inertia = solver_.inertia();

@@ -50,6 +50,10 @@ if(THALWEG_BENCH AND NOT THALWEG_SANITIZE)
            COMMAND ${CMAKE_COMMAND} -DBENCH=$<TARGET_FILE:thalweg-bench> -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/bench_test.cmake)
   set_tests_properties(Bench.BothSolversReachTheSameOptimum PROPERTIES SKIP_REGULAR_EXPRESSION "cannot load Ipopt")
+  # With 80,000 stages, replaced pivots are too small for this chain.
+  add_test(NAME Bench.ALongChainNeedsNoFallback
+           COMMAND thalweg-bench-scale control 400000 thalweg linear_solver=ldl max_iter=15)
+  set_tests_properties(Bench.ALongChainNeedsNoFallback PROPERTIES PASS_REGULAR_EXPRESSION "optimal at 0\\.3144")
 endif()
 
 if(THALWEG_MPI)
