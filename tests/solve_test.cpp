@@ -94,7 +94,7 @@ TEST(Auto, PenaltyStepsDoNotFollowAConcaveObjectiveAway) {
   const auto watch = [&](const Progress& now) { return worst = std::max(worst, now.violation), true; };
   const Result result = solve(PatternProblem(model), {}, {.on_iteration = watch});
   EXPECT_EQ(result.status, Status::optimal);
-  EXPECT_THAT(result.x, near({1, 0, 0.5, 1}, 1e-6));
+  EXPECT_THAT(result.x, near({1, 0, 0.5, 1}, 1e-3));  // the tolerance is relative to a gradient of 1e4
   EXPECT_LT(worst, 1e10);
 }
 
