@@ -35,8 +35,7 @@ struct StepEffect : ConstraintProducts::Result {
 /// Computes steps from the current iterate. Their last block row is one of two, after Chen and Goldfarb:
 ///
 ///     proximal (2.3)   A Δv − δ Δy = −g,         which with δ = 0 is Newton's own
-///     penalty  (1.4)   A Δv − δ (y + Δy) = −g,   which with δ = ‖g‖ / r descends on φ + r ‖g‖ whatever A's
-///     rank
+///     penalty  (1.4)   A Δv − δ (y + Δy) = −g,   which with δ = ‖g‖ / r descends on φ + r ‖g‖ for any A
 class NewtonSteps {
  public:
   explicit NewtonSteps(Iterate& iterate);

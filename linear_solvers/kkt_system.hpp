@@ -33,8 +33,8 @@ struct Regularization {
   double dual = 0;    ///< δc
   /// Further shifts of the equilibrated matrix, which can be as small for each row as rounding allows.
   double relative_primal = 0, relative_dual = 0;
-  double pivot_lift =
-      0;  ///< a relative primal shift that only the factors have, so that refinement undoes it
+  /// A relative primal shift that only the factors have, so that refinement undoes it.
+  double pivot_lift = 0;
 };
 
 /// Newton's equations for min f(x) subject to c(x) − s = 0, with a diagonal Σ from the bounds on v = (x, s):

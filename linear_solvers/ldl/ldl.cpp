@@ -124,38 +124,52 @@ class Ldl final : public Factorization {
     add_updates(s, node.width, node.height(), update_of(s), dense.threads());
   }
 
-  /// Adds what the children's updates have in the front's columns from `first` up to `end`. The corner of
-  /// `target` is the front's entry (first, first). A column has one thread, which keeps the order of its
-  /// sums.
+  /// Adds the children's updates. A column has one thread, which keeps the order of its sums.
   void add_updates(Index s, Index first, Index end, DenseBlock target, int threads) const {
+    const int shares = threads > 1 && has_large_children(s) ? threads : 1;
+    side_by_side(shares, [&](int share) {
+      run_with(set_, [&] {
+        for (const Index child : plan_.children.row(s))
+          add_update(child, {first, end, share, shares}, target);
+      });
+    });
+  }
+
+  bool has_large_children(Index s) const {
     constexpr double least_shared_entries = 2e4;
     double entries = 0;
     for (const Index child : plan_.children.row(s))
       entries += 1.0 * plan_.supernodes[child].below * plan_.supernodes[child].below;
-    const int shares = entries < least_shared_entries ? 1 : threads;
-    side_by_side(shares, [&](int share) {
-      run_with(set_, [&] {
-        for (const Index child : plan_.children.row(s)) {
-          const DenseBlock update = update_of(child);
-          const Index count = plan_.supernodes[child].below;
-          const Index* place = plan_.rows_in_parent.data() + plan_.supernodes[child].rows;
-          // The last rows are often consecutive in the parent too, and need no index.
-          Index tail = count - 1;
-          while (tail > 0 && place[tail - 1] + 1 == place[tail]) --tail;
-          for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place);
-               j < count && place[j] < end; ++j) {
-            if (shares > 1 && place[j] % shares != share) continue;
-            const double* from = update.column(j);
-            double* to = target.column(place[j] - first);
-            Index i = j;
-            for (; i < tail; ++i) to[place[i] - first] += from[i];
-            const Index shift = place[tail] - tail - first;
-            THALWEG_INDEPENDENT
-            for (; i < count; ++i) to[i + shift] += from[i];
-          }
-        }
-      });
-    });
+    return entries >= least_shared_entries;
+  }
+
+  /// One thread's share of a front's columns from `first` up to `end`.
+  struct Columns {
+    Index first, end;
+    int share, shares;
+  };
+
+  /// Adds what a child's update has in these columns. The corner of `target` is the front's entry (first,
+  /// first).
+  void add_update(Index child, Columns columns, DenseBlock target) const {
+    const auto [first, end, share, shares] = columns;
+    const DenseBlock update = update_of(child);
+    const Index count = plan_.supernodes[child].below;
+    const Index* place = plan_.rows_in_parent.data() + plan_.supernodes[child].rows;
+    // The last rows are often consecutive in the parent too, and need no index.
+    Index tail = count - 1;
+    while (tail > 0 && place[tail - 1] + 1 == place[tail]) --tail;
+    for (auto j = static_cast<Index>(std::lower_bound(place, place + count, first) - place);
+         j < count && place[j] < end; ++j) {
+      if (shares > 1 && place[j] % shares != share) continue;
+      const double* from = update.column(j);
+      double* to = target.column(place[j] - first);
+      Index i = j;
+      for (; i < tail; ++i) to[place[i] - first] += from[i];
+      const Index shift = place[tail] - tail - first;
+      THALWEG_INDEPENDENT
+      for (; i < count; ++i) to[i + shift] += from[i];
+    }
   }
 
   int threads_, expected_factorizations_;
