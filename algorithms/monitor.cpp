@@ -16,7 +16,6 @@ Monitor::Monitor(Iterate& iterate, double first_gradient, const Callbacks& callb
       form_(iterate.form()),
       backend_(form_.context().backend),
       options_(form_.context().options),
-
       callbacks_(callbacks),
       first_gradient_(first_gradient),
       best_v_(backend_, form_.size()),
@@ -157,9 +156,12 @@ double Monitor::violation_stationarity() {
   const double size =
       backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
   form_.multiply_jacobian_transposed(excess_.data(), excess_gradient_.data());
-  const auto test = backend_.reduce(
-      form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size});
-  return test.undefined == 0 ? test.stationarity : infinity;
+  const auto [test, fall] = backend_.reduce_all(
+      Over{form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size}},
+      Over{form_.n(), LinearFall{form_.box(), point.v.data(), excess_gradient_.data()}});
+  // Slopes that are each tiny can still add up to a violation that is tiny too, as on a fine grid.
+  const bool removable = fall.value / size >= size;
+  return test.undefined == 0 && !removable ? test.stationarity : infinity;
 }
 
 bool Monitor::at_singular_point(double ratio) const {

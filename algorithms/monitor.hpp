@@ -57,7 +57,8 @@ class Monitor {
   /// The smallest barrier parameter that the tolerance can call for.
   double least_mu() const;
   bool is_feasible() const;
-  /// The stationarity error of the scaled violation's norm, as a function to minimise; ∞ at a feasible point.
+  /// The stationarity error of the scaled violation's norm, as a function to minimise. It is ∞ at a feasible
+  /// point, and at one where the norm's linear model reaches zero nearby.
   double violation_stationarity();
   bool at_stationary_violation() { return violation_stationarity() <= 1e-7; }
   /// Whether the point is feasible, and the active constraints' gradients cancel with multipliers so large

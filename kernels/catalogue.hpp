@@ -51,7 +51,8 @@ using Catalogue = KernelList<
     // method_kernels.hpp
     struct ConstraintProducts, struct Centrality, struct DualBoxStep, struct FindSlackRows, struct RankTwoUpdate,
     // optimality_kernels.hpp
-    struct KktResiduals, struct TestVariables, struct TestScaled, struct Excess, struct LargestFinite,
+    struct KktResiduals, struct TestVariables, struct TestScaled, struct Excess, struct LinearFall,
+    struct LargestFinite,
     // scaling_kernels.hpp
     struct ChooseRowScales, struct SlackBounds>;
 // clang-format on

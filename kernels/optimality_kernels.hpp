@@ -91,6 +91,19 @@ struct Excess {
   }
 };
 
+/// How far a linear function with this gradient falls if each variable moves by its own size, or by 1 if that
+/// is more, within its bounds.
+struct LinearFall {
+  using Result = Dot::Result;
+  Box box;
+  const double* x;
+  const double* gradient;
+  THALWEG_KERNEL Result operator()(Index j) const {
+    const double room = gradient[j] > 0 ? x[j] - box.lower[j] : box.upper[j] - x[j];
+    return {fabs(gradient[j]) * clamped(room, 0, larger(1, fabs(x[j])))};
+  }
+};
+
 /// The largest finite magnitude.
 struct LargestFinite {
   struct Result {

@@ -131,6 +131,16 @@ TEST_P(BarrierKernels, SolvedTestWeighsAMultiplierByTheBoundItPointsAt) {
   EXPECT_TRUE(std::isnan(test({0, 0, 0, 0, 2}, {0, 0, 0, 0, infinity}).undefined));
 }
 
+TEST_P(BarrierKernels, ALinearFallEndsAtABoundOrAtTheVariablesOwnSize) {
+  const auto fall = [&](double lower, double x, double upper, double slope) {
+    return backend().reduce(1, LinearFall{{put({lower}), put({upper})}, put({x}), put({slope})}).value;
+  };
+  EXPECT_EQ(fall(0, 0.25, infinity, 2), 0.5);
+  EXPECT_EQ(fall(0, 0.25, infinity, -2), 2);
+  EXPECT_EQ(fall(-infinity, 8, infinity, 2), 16);
+  EXPECT_EQ(fall(3, 3, 3, -2), 0);
+}
+
 TEST(CpuBackend, SumsDoNotDependOnTheNumberOfThreads) {
   const Values values = random_vector(300'001, 6);
   const auto dot = [&](int threads) {

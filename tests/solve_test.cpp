@@ -187,6 +187,25 @@ TEST(Auto, InfeasibleEndsAtALeastSquaresPoint) {
   EXPECT_NEAR(result.x[0], 2, 1e-6);
 }
 
+// Each control moves the scaled violation by less than the tolerance, but together they can remove it.
+TEST(Auto, ATinyTimeStepIsNoProofOfInfeasibility) {
+  constexpr int steps = 2000;
+  constexpr double dt = 2e-6, distance = steps * dt * steps * dt / 16;
+  Model model;
+  Expression place = 0.0, speed = 0.0;
+  for (int k = 1; k <= steps; ++k) {
+    const Expression u = model.add_variable({0, -1, 1});
+    const Expression next_place = k < steps ? model.add_variable({}) : Expression(distance);
+    const Expression next_speed = k < steps ? model.add_variable({}) : Expression(0.0);
+    model.add_constraint((next_place - place) / dt == (speed + next_speed) / 2);
+    model.add_constraint((next_speed - speed) / dt == sin(u));
+    model.minimise(square(u) / steps);
+    place = next_place;
+    speed = next_speed;
+  }
+  EXPECT_EQ(to_string(solve(model).status), "optimal");
+}
+
 TEST(Auto, Unbounded) {
   const Result result = solve(PatternProblem(formula_model({{0}}, "X1")));
   EXPECT_EQ(result.status, Status::unbounded);
