@@ -30,6 +30,8 @@ class StagedOnHost final : public Factorization {
     solution_.resize(kinds.size());
   }
 
+  void limit_negative_eigenvalues(Index most) override { host_->limit_negative_eigenvalues(most); }
+
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     return host_->factorize(fetch(backend_, off_diagonal, values_), fetch(backend_, diagonal, vector_));
   }

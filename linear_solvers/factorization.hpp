@@ -49,6 +49,10 @@ class Factorization {
   /// `off_diagonal` has both triangles. It and `kinds` must outlive the factorization.
   virtual void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) = 0;
 
+  /// Lets `factorize` stop once it has found more negative eigenvalues than this. The inertia then says only
+  /// that, and the factors are not to be used.
+  virtual void limit_negative_eigenvalues(Index /*most*/) {}
+
   /// Returns false if the factors are unusable. A singular matrix is no failure: see inertia().zero.
   virtual bool factorize(const double* off_diagonal, const double* diagonal) = 0;
 

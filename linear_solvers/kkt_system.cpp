@@ -172,7 +172,10 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   Regularization lifted = regularization;
   lifted.relative_primal += regularization.pivot_lift;
   form_scaled_diagonal(lifted);
-  if (!solver_.factorize()) return Curvature::singular;
+  // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
+  const bool may_stop_early = m_ <= n_ / 10;
+  if (!(may_stop_early ? solver_.factorize(negative_eigenvalues_) : solver_.factorize()))
+    return Curvature::singular;
   if (regularization.pivot_lift > 0) form_scaled_diagonal(regularization);
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.

@@ -88,10 +88,11 @@ bool RefinedSolver::escalate() {
   return true;
 }
 
-bool RefinedSolver::factorize() {
+bool RefinedSolver::factorize(Index most_negative) {
   const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
   ++context_.result.counts.factorizations;
   if (escalated()) ++context_.result.counts.fallback_factorizations;
+  active_->limit_negative_eigenvalues(most_negative);
   const bool usable = active_->factorize(off_diagonal_.data(), diagonal_.data());
   // A factorization that pivots knows its size only now.
   if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();

@@ -30,7 +30,8 @@ class RefinedSolver {
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
 
-  bool factorize();
+  /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes.
+  bool factorize(Index most_negative = std::numeric_limits<Index>::max());
   Inertia inertia() const { return active_->inertia(); }
 
   /// Returns the backward error, which is below 1e-10 unless refinement stalled.

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <random>
 
 #include "kernels/array.hpp"
@@ -353,6 +354,31 @@ TEST(Ldl, ThreadsShareThinColumnsAndChangeNoBit) {
   const Values alone = ldl_solution(matrix, 1, widest_instruction_set());
   EXPECT_THAT(alone, near(Values(n, 1), 1e-12));
   EXPECT_TRUE(alone == ldl_solution(matrix, 3, widest_instruction_set()));
+}
+
+TEST(Ldl, StopsOnlyBeyondTheLimitOfNegativeEigenvalues) {
+  const TestMatrix matrix = mesh(16, 5);
+  const Sparsity graph = matrix.sparsity();
+  const Values off_diagonal = matrix.off_diagonal(), ones(matrix.size(), 1), rhs = matrix.times(ones);
+  // The eigenvalues are 5 − 2 (cos a + cos b + cos c), for multiples of π / 17.
+  Index negative = 0;
+  for (Index i = 0; i < matrix.size(); ++i) {
+    const auto wave = [&](Index stride) { return std::cos((i / stride % 16 + 1) * std::numbers::pi / 17); };
+    negative += 5 < 2 * (wave(1) + wave(16) + wave(256)) ? 1 : 0;
+  }
+  for (const int threads : {1, 3}) {
+    const auto ldl = make_ldl({threads});
+    ldl->analyse(graph, matrix.kinds);
+    for (const Index most : {0, negative / 2, negative - 1, negative}) {
+      ldl->limit_negative_eigenvalues(most);
+      ASSERT_TRUE(ldl->factorize(off_diagonal.data(), matrix.diagonal.data()));
+      EXPECT_EQ(ldl->inertia().negative, std::min(most + 1, negative));
+      EXPECT_EQ(ldl->inertia().positive, most < negative ? 0 : matrix.size() - negative);
+    }
+    Values solution(matrix.size());
+    ldl->solve(rhs.data(), solution.data());
+    EXPECT_THAT(solution, near(ones, 1e-7));
+  }
 }
 
 TEST(Ldl, DissectionIsChosenOnlyWhereItPays) {

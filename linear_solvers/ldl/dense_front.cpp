@@ -48,6 +48,7 @@ void DenseFront::factorize(DenseBlock panel, Index height, Index width, Index fi
   }
   const Index left = (width / 2 + narrow_width - 1) / narrow_width * narrow_width;
   factorize(panel, height, left, first_column, pivots);
+  if (pivots.too_many_negative()) return;
   subtract_product(panel, left, height - left, width - left, panel.from(left, left), false);
   factorize(panel.from(left, left), height - left, width - left, first_column + left, pivots);
 }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
+#include <limits>
 #include <mutex>
 
 #include "kernels/kernel.hpp"
@@ -51,14 +53,16 @@ class Ldl final : public Factorization {
     permuted_.resize(kinds.size());
   }
 
+  void limit_negative_eigenvalues(Index most) override { most_negative_ = most; }
+
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     load(off_diagonal, diagonal);
-    Pivots pivots{kinds_.data(), inverse_pivots_.data()};
-    eliminate_thin_runs(set_, plan_, schedule_.thin_before, false, values_.get(), pivots);
-    eliminate_subtrees(pivots);
-    eliminate_thin_runs(set_, plan_, schedule_.thin_after, false, values_.get(), pivots);
-    const DenseFront dense(set_, threads_, scratch_.get(), scratch_per_thread_);
-    for (const Index s : schedule_.top) eliminate_front(s, dense, pivots);
+    Pivots pivots{kinds_.data(), inverse_pivots_.data(), most_negative_};
+    eliminate(pivots);
+    if (pivots.too_many_negative()) {
+      inertia_ = {.negative = most_negative_ + 1};  // the counts so far depend on the threads
+      return true;
+    }
 
     Index positive = 0, negative = 0;
     for (const double inverse : inverse_pivots_) {
@@ -99,12 +103,28 @@ class Ldl final : public Factorization {
     });
   }
 
+  void eliminate(Pivots& pivots) {
+    eliminate_thin_runs(set_, plan_, schedule_.thin_before, false, values_.get(), pivots);
+    if (!pivots.too_many_negative()) eliminate_subtrees(pivots);
+    eliminate_thin_runs(set_, plan_, schedule_.thin_after, false, values_.get(), pivots);
+    const DenseFront dense(set_, threads_, scratch_.get(), scratch_per_thread_);
+    for (const Index s : schedule_.top) {
+      if (pivots.too_many_negative()) return;
+      eliminate_front(s, dense, pivots);
+    }
+  }
+
   void eliminate_subtrees(Pivots& pivots) {
+    std::atomic<bool> abandoned = false;
     side_by_side(size_of(schedule_.teams), [&](int team) {
-      Pivots own{pivots.kinds, pivots.inverse};
+      Pivots own{pivots.kinds, pivots.inverse, pivots.most_negative};
       const DenseFront dense(set_, 1, scratch_.get() + team * scratch_per_thread_, scratch_per_thread_);
       eliminate_thin_runs(set_, plan_, schedule_.teams[team].thin, true, values_.get(), own);
-      for (const Index s : schedule_.teams[team].supernodes) eliminate_front(s, dense, own);
+      for (const Index s : schedule_.teams[team].supernodes) {
+        if (own.too_many_negative() || abandoned) break;
+        eliminate_front(s, dense, own);
+      }
+      if (own.too_many_negative()) abandoned = true;
       const std::scoped_lock lock(counting_);
       pivots.add_counts(own);
     });
@@ -120,6 +140,7 @@ class Ldl final : public Factorization {
     const DenseBlock panel{values_.get() + node.panel, node.height()};
     add_updates(s, 0, node.width, panel, dense.threads());
     dense.factorize(panel, node.height(), node.width, node.first_column, pivots);
+    if (pivots.too_many_negative()) return;
     dense.form_update(panel, node.width, node.below, update_of(s));
     add_updates(s, node.width, node.height(), update_of(s), dense.threads());
   }
@@ -183,6 +204,7 @@ class Ldl final : public Factorization {
   std::vector<Index> column_of_;  ///< by matrix row
   std::size_t scratch_per_thread_ = 0;
   std::vector<double> inverse_pivots_, permuted_;
+  Index most_negative_ = std::numeric_limits<Index>::max();
   Inertia inertia_;
   std::mutex counting_;
 };

@@ -39,7 +39,7 @@ void eliminate_run(const SupernodalPlan& plan, const FrontSchedule::ThinRun run,
     }
     return;
   }
-  for (Index j = run.first; j < run.end; ++j) {
+  for (Index j = run.first; j < run.end && !pivots.too_many_negative(); ++j) {
     double* entries = values + columns + start[j];
     const Index count = start[j + 1] - start[j];
     pivots.take(j, values[j], entries, count);
@@ -64,7 +64,10 @@ void eliminate_thin_runs(InstructionSet set, const SupernodalPlan& plan,
                          std::span<const FrontSchedule::ThinRun> runs, bool in_team, double* values,
                          Pivots& pivots) {
   run_with(set, [&] {
-    for (const FrontSchedule::ThinRun& run : runs) eliminate_run(plan, run, in_team, values, pivots);
+    for (const FrontSchedule::ThinRun& run : runs) {
+      if (pivots.too_many_negative()) return;
+      eliminate_run(plan, run, in_team, values, pivots);
+    }
   });
 }
 
