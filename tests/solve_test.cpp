@@ -80,6 +80,22 @@ TEST(Auto, MoreEquationsThanVariables) {
   EXPECT_NEAR(std::min(result.x[0], result.x[1]), 5 - std::sqrt(5.0), 1e-7);
 }
 
+TEST(Auto, ManyCopiesOfAJammingProblemTakeAboutAsManyStepsAsOne) {
+  const auto iterations = [](int copies) {
+    Model model;
+    for (int k = 0; k < copies; ++k) {
+      const Expression x = model.add_variable({-2});
+      model.add_constraint(square(x) - 1 == model.add_variable({1, 0}));
+      model.add_constraint(x - 0.5 == model.add_variable({1, 0}));
+      model.minimise(50 * x);
+    }
+    const Result result = solve(model);
+    EXPECT_NEAR(result.objective / copies, 50, 1e-5);
+    return result.iterations;
+  };
+  EXPECT_LE(iterations(2500), 1.5 * iterations(1));
+}
+
 // Wächter and Biegler's example, on which every method that only shortens Newton's step fails.
 TEST(Auto, PenaltyStepsGoOnWhereNewtonStepsJam) {
   const PatternModel model =

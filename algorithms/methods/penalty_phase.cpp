@@ -3,7 +3,7 @@
 namespace thalweg {
 namespace {
 
-constexpr double first_penalty = 1e3;
+constexpr double credible_multiplier = 1e3;
 
 }  // namespace
 
@@ -14,7 +14,8 @@ void PenaltyPhase::begin(double mu) {
   first_infeasibility_ = point.infeasibility();
   runaway_infeasibility_ = 10 * std::max(1.0, first_infeasibility_);
   mu_ = least_mu_ = mu;
-  penalty_ = first_penalty;
+  // r bounds ‖y‖₂, so this allows each constraint the same multiplier whatever their number.
+  penalty_ = credible_multiplier * std::sqrt(std::max(1, parts_.form.m()));
   damping_ = 0;
   if (began_feasible_) {
     penalty_ = std::max(penalty_, 10 * iterate.multiplier_norm());
@@ -98,7 +99,7 @@ bool PenaltyPhase::iterate() {
 
 void PenaltyPhase::end() {
   if (began_feasible_) return;
-  parts_.iterate.center_bound_multipliers(mu_, first_penalty);
+  parts_.iterate.center_bound_multipliers(mu_, credible_multiplier);
   parts_.steps.estimate_multipliers(parts_.step);
 }
 
