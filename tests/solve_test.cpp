@@ -203,8 +203,8 @@ TEST(Auto, InfeasibleEndsAtALeastSquaresPoint) {
   EXPECT_NEAR(result.x[0], 2, 1e-6);
 }
 
-// Each control moves the scaled violation by less than the tolerance, but together they can remove it.
-TEST(Auto, ATinyTimeStepIsNoProofOfInfeasibility) {
+/// A mass goes from rest to rest in steps of 2 µs.
+Model brief_transfer() {
   constexpr int steps = 2000;
   constexpr double dt = 2e-6, distance = steps * dt * steps * dt / 16;
   Model model;
@@ -219,7 +219,20 @@ TEST(Auto, ATinyTimeStepIsNoProofOfInfeasibility) {
     place = next_place;
     speed = next_speed;
   }
-  EXPECT_EQ(to_string(solve(model).status), "optimal");
+  return model;
+}
+
+// Each control moves the scaled violation by less than the tolerance, but together they can remove it.
+TEST(Auto, ATinyTimeStepIsNoProofOfInfeasibility) {
+  EXPECT_NE(to_string(solve(brief_transfer(), {.max_iter = 100, .linear_solver = "ldl"}).status),
+            "infeasible");
+}
+
+TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
+  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
+  const Result result = solve(brief_transfer());
+  EXPECT_NEAR(result.objective, 0.048238, 1e-5);
+  EXPECT_LE(result.iterations, 15);
 }
 
 TEST(Auto, Unbounded) {

@@ -28,6 +28,10 @@ bool NewtonPhase::iterate() {
     shortened_ = 0;
   }
   Outcome outcome = filter_step();
+  if (outcome == Outcome::inaccurate) {
+    parts_.steps.distrust_fixed_order();
+    outcome = filter_step();
+  }
   if (outcome == Outcome::rejected && barrier_.is_free()) {
     barrier_.hold();
     outcome = filter_step();
@@ -85,6 +89,7 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   const double missed =
       singular || short_of_constraints_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
   const bool falls_short = missed > 0.1 * before;
+  if (singular && missed > before && suspects_factors(missed)) return Outcome::inaccurate;
   // The linearized constraints contradict each other, so the step of y is meaningless.
   if (singular && falls_short) return Outcome::no_step;
   if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
@@ -105,12 +110,23 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   return Outcome::moved;
 }
 
+bool NewtonPhase::dual_shift_explains(double missed) const {
+  return parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed;
+}
+
+/// In a fixed order, a matrix that is only ill-conditioned can show a null pivot, whose replacement then
+/// sends the step away from the constraints.
+bool NewtonPhase::suspects_factors(double missed) const {
+  const Regularization shifts = parts_.steps.regularization();
+  return shifts.primal == 0 && shifts.relative_dual == 0 && !dual_shift_explains(missed) &&
+         !parts_.steps.used_fallback();
+}
+
 /// Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints. If
 /// that is not the cause, the solution's error is: refinement cannot see it beside a long step.
 void NewtonPhase::remove_obstacle(double missed) {
-  const bool by_shift = parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed;
   if (!parts_.monitor.is_feasible()) proximal_weight_ *= 100;
-  if (!by_shift && !parts_.steps.was_singular()) parts_.steps.distrust_fixed_order();
+  if (!dual_shift_explains(missed) && !parts_.steps.was_singular()) parts_.steps.distrust_fixed_order();
 }
 
 /// A step lost in the rounding of v cannot be judged, but it still moves the multipliers. When that does not

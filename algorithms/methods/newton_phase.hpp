@@ -27,13 +27,15 @@ class NewtonPhase {
   void resume();
 
  private:
-  enum class Outcome : std::uint8_t { moved, rejected, no_step };
+  enum class Outcome : std::uint8_t { moved, rejected, inaccurate, no_step };
 
   StepRule rule() const { return {.mu = mu(), .corrections = 4, .extension = true}; }
   double proximal_shift() const;
   bool compute(double target, Direction& step);
   bool compute_step();
   Outcome filter_step();
+  bool dual_shift_explains(double missed) const;
+  bool suspects_factors(double missed) const;
   void remove_obstacle(double missed);
   bool tiny_step();
   bool start_watchdog();
