@@ -203,8 +203,24 @@ TEST(Auto, InfeasibleEndsAtALeastSquaresPoint) {
   EXPECT_NEAR(result.x[0], 2, 1e-6);
 }
 
-/// A mass goes from rest to rest in steps of 2 µs.
-Model brief_transfer() {
+TEST(Solve, TinySlopesThatAddUpAreNoProofOfInfeasibility) {
+  Model model;
+  Expression total = 0.0;
+  for (int j = 0; j < 10'000; ++j) {
+    const Expression x = model.add_variable({});
+    total += 5e-8 * x;
+    model.minimise(1e-6 * square(x));
+  }
+  model.add_constraint(total == 2e-4);
+  // This method tests the violation for stationarity from the start.
+  const Result result = solve(model, {.method = "liu-sun"});
+  EXPECT_EQ(to_string(result.status), "optimal");
+  EXPECT_NEAR(result.x[0], 0.4, 1e-4);
+}
+
+TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
+  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
+  // A mass goes from rest to rest in steps of 2 µs.
   constexpr int steps = 2000;
   constexpr double dt = 2e-6, distance = steps * dt * steps * dt / 16;
   Model model;
@@ -219,18 +235,7 @@ Model brief_transfer() {
     place = next_place;
     speed = next_speed;
   }
-  return model;
-}
-
-// Each control moves the scaled violation by less than the tolerance, but together they can remove it.
-TEST(Auto, ATinyTimeStepIsNoProofOfInfeasibility) {
-  EXPECT_NE(to_string(solve(brief_transfer(), {.max_iter = 100, .linear_solver = "ldl"}).status),
-            "infeasible");
-}
-
-TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
-  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
-  const Result result = solve(brief_transfer());
+  const Result result = solve(model);
   EXPECT_NEAR(result.objective, 0.048238, 1e-5);
   EXPECT_LE(result.iterations, 15);
 }
