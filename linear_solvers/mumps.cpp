@@ -110,7 +110,7 @@ class Mumps final : public Factorization {
     if (!analysed_) require_success(run(Job::analyse));
     analysed_ = true;
     int code = run(Job::factorize);
-    for (int attempt = 0; attempt < 12 && needs_more_workspace(code); ++attempt) {
+    for (int attempt = 0; attempt < 12 && needs_more_workspace(code) && !delays_run_away(); ++attempt) {
       icntl(14) *= 2;
       code = run(Job::factorize);
     }
@@ -142,6 +142,13 @@ class Mumps final : public Factorization {
     for (MUMPS_INT& position : positions_) ++position;
     icntl(7) = given;
     mumps_.perm_in = positions_.data();
+  }
+
+  /// A pivot that is put off is searched again in every later front, which along a chain can take hours. MUMPS
+  /// cannot be interrupted, so the workspace is all that bounds the search.
+  bool delays_run_away() const {
+    const double searched = static_cast<double>(infog(13)) * infog(11);  // delays times the widest front
+    return searched > 2e8 + mumps_.rinfog[0];                            // the operations foreseen
   }
 
   int& icntl(int number) { return mumps_.icntl[number - 1]; }

@@ -403,5 +403,28 @@ TEST(Ldl, ColumnCountsMatchElimination) {
   }
 }
 
+// Each pivot of the chain is too small beside its entry in the last row, so it is put off to the very end.
+TEST(Mumps, GivesUpWhenDelayedPivotsRunAwayAndTakesTheNextMatrix) {
+  if (!has_factorization("mumps")) GTEST_SKIP() << "built without mumps";
+  constexpr Index links = 12'000;
+  TestMatrix matrix(links + 1);
+  for (Index i = 0; i < links; ++i) {
+    matrix.diagonal[i] = 3e-9;
+    if (i > 0) matrix.set(i, i - 1, 1e-9);
+    matrix.set(links, i, 1);
+  }
+  const Sparsity sparsity = matrix.sparsity();
+  const Values off_diagonal = matrix.off_diagonal();
+  const auto backend = make_cpu_backend(1);
+  const auto mumps = make_factorization("mumps", *backend, {});
+  mumps->analyse(sparsity, matrix.kinds);
+  EXPECT_FALSE(mumps->factorize(off_diagonal.data(), matrix.diagonal.data()));
+
+  std::fill_n(matrix.diagonal.begin(), links, 1.0);
+  ASSERT_TRUE(mumps->factorize(off_diagonal.data(), matrix.diagonal.data()));
+  EXPECT_EQ(mumps->inertia().positive, links);
+  EXPECT_EQ(mumps->inertia().negative, 1);
+}
+
 }  // namespace
 }  // namespace thalweg::testing
