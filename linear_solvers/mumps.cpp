@@ -144,7 +144,7 @@ class Mumps final : public Factorization {
     mumps_.perm_in = positions_.data();
   }
 
-  /// A pivot that is put off is searched again in every later front, which along a chain can take hours. MUMPS
+  /// A delayed pivot is searched again in every later front, which along a chain can take hours. MUMPS
   /// cannot be interrupted, so the workspace is all that bounds the search.
   bool delays_run_away() const {
     const double searched = static_cast<double>(infog(13)) * infog(11);  // delays times the widest front

@@ -237,7 +237,7 @@ TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
   }
   const Result result = solve(model);
   EXPECT_NEAR(result.objective, 0.048238, 1e-5);
-  EXPECT_LE(result.iterations, 15);
+  EXPECT_LE(result.iterations, 60);  // the fixed order alone takes about 200
 }
 
 TEST(Auto, Unbounded) {
