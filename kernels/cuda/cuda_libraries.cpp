@@ -72,8 +72,8 @@ class CudaDenseOperations final : public DenseOperations {
                                       &host_bytes),
           "cusolverDnXsytrs_bufferSize");
     if (host_work_.size() < host_bytes) {
-      cuda::check(cudaStreamSynchronize(stream_of(backend_)),
-                  "finish its work");  // which may still use the old one
+      // Queued work may still use the old workspace.
+      cuda::check(cudaStreamSynchronize(stream_of(backend_)), "finish its work");
       host_work_.resize(host_bytes);
     }
     check(cusolverDnXsytrs(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F, a.data,

@@ -100,8 +100,8 @@ class DeviceLdl final : public Factorization {
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     inertia_ = analysed_->factorize(off_diagonal, diagonal);
-    return inertia_.positive + inertia_.negative + inertia_.zero ==
-           size_;  // otherwise a pivot is NaN or infinite
+    // A pivot that is NaN or infinite is in none of the counts.
+    return inertia_.positive + inertia_.negative + inertia_.zero == size_;
   }
 
   Inertia inertia() const override { return inertia_; }
