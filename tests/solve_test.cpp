@@ -236,6 +236,7 @@ TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
     speed = next_speed;
   }
   const Result result = solve(model);
+  EXPECT_EQ(to_string(result.status), "optimal");
   EXPECT_NEAR(result.objective, 0.048238, 1e-5);
   EXPECT_LE(result.iterations, 60);  // the fixed order alone takes about 200
 }

@@ -85,11 +85,12 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   filter_.begin(point, mu(), parts_.step.measures.slope);
   if (!computed) return Outcome::no_step;
   const double before = point.infeasibility();
-  const bool singular = !parts_.monitor.is_feasible() && parts_.steps.was_singular();
+  const bool null_pivot = parts_.steps.was_singular() && is_violated();
+  const bool singular = null_pivot && !parts_.monitor.is_feasible();
   const double missed =
-      singular || short_of_constraints_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
-  const bool falls_short = missed > 0.1 * before;
-  if (singular && missed > before && suspects_factors(missed)) return Outcome::inaccurate;
+      null_pivot || short_of_constraints_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
+  const bool falls_short = (singular || short_of_constraints_) && missed > 0.1 * before;
+  if (null_pivot && missed > before && suspects_factors(missed)) return Outcome::inaccurate;
   // The linearized constraints contradict each other, so the step of y is meaningless.
   if (singular && falls_short) return Outcome::no_step;
   if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
@@ -103,8 +104,8 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   if (falls_short) remove_obstacle(missed);
   if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();
-  short_of_constraints_ = parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 &&
-                          parts_.monitor.current().violation > parts_.options.tol;
+  short_of_constraints_ =
+      parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 && is_violated();
   shortened_ = parts_.report.taken.trials > 1 ? shortened_ + 1 : 0;
   by_kkt_error_ = 0;
   return Outcome::moved;

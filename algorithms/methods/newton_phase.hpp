@@ -30,6 +30,7 @@ class NewtonPhase {
   enum class Outcome : std::uint8_t { moved, rejected, inaccurate, no_step };
 
   StepRule rule() const { return {.mu = mu(), .corrections = 4, .extension = true}; }
+  bool is_violated() const { return parts_.monitor.current().violation > parts_.options.tol; }
   double proximal_shift() const;
   bool compute(double target, Direction& step);
   bool compute_step();
