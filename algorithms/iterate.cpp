@@ -16,13 +16,17 @@ Iterate::Iterate(StandardForm& form)
 
 double Iterate::mean_product() const { return residuals_.product_sum / std::max(1, form_.bound_count()); }
 
+double Iterate::residual_weight(double mu) const {
+  return mu > 0 ? std::min(1.0, mu / (0.1 * std::min(form_.context().options.tol, 1e-8))) : 1;
+}
+
 double Iterate::barrier_optimality(double mu) const {
   const auto loosening = [](double sum, double count) {
     return std::max(1.0, sum / std::max(1.0, count) / 100);
   };
   const double bounds = form_.bound_count();
-  const double dual =
-      residuals_.dual / loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
+  const double dual = residual_weight(mu) * residuals_.dual /
+                      loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
   const double products = std::max(residuals_.largest_product - mu, mu - residuals_.smallest_product);
   return std::max({dual, 0.0, bounds > 0 ? products / loosening(residuals_.multiplier_sum, bounds) : 0});
 }
@@ -30,6 +34,19 @@ double Iterate::barrier_optimality(double mu) const {
 bool Iterate::try_step(const Vector& dv, double alpha) {
   backend_.for_each(form_.size(), Advance{trial_.v.data(), form_.box(), point_.v.data(), dv.data(), alpha});
   return form_.evaluate(trial_);
+}
+
+bool Iterate::try_clipped_step(const Vector& dv, double alpha, double fraction) {
+  backend_.for_each(form_.size(), AdvanceClipped{trial_.v.data(), form_.box(), point_.v.data(), dv.data(),
+                                                 alpha, fraction});
+  return form_.evaluate(trial_);
+}
+
+bool Iterate::accept_trial() {
+  if (!form_.linearize()) return false;
+  std::swap(point_, trial_);
+  refresh();
+  return true;
 }
 
 bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_z,
@@ -43,6 +60,11 @@ bool Iterate::accept_trial(const PrimalDual& step, double alpha_y, double alpha_
   }
   refresh();
   return true;
+}
+
+void Iterate::reset_multipliers() {
+  backend_.for_each(form_.m(), Fill{y.data(), 0});
+  center_bound_multipliers(1e3, 1);
 }
 
 void Iterate::center_bound_multipliers(double mu, double largest) {

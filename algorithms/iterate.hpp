@@ -21,6 +21,7 @@ class Iterate {
   StandardForm& form() const { return form_; }
   Point& point() { return point_; }
   const Point& point() const { return point_; }
+  Point& trial() { return trial_; }
   const Point& trial() const { return trial_; }
 
   // After changing the multipliers, call refresh().
@@ -34,17 +35,26 @@ class Iterate {
   /// The error in the barrier problem's optimality conditions. Large multipliers loosen it, as in Wächter
   /// and Biegler's (5).
   double barrier_error(double mu) const {
-    return std::max(barrier_optimality(mu), point_.residual_norms.max());
+    return std::max(barrier_optimality(mu), residual_weight(mu) * point_.residual_norms.max());
   }
   /// The same without the constraints.
   double barrier_optimality(double mu) const;
+  /// The gap is a sum, so it can call for a μ far below the tolerance, and below the rounding in the
+  /// residuals. These need not follow μ that far, and so count with this weight, which is otherwise 1.
+  double residual_weight(double mu) const;
 
   /// Evaluates the functions at v + alpha · dv. Returns false if they are undefined there.
   bool try_step(const Vector& dv, double alpha);
+  /// The same, but each component goes at most this fraction of the way to its bound.
+  bool try_clipped_step(const Vector& dv, double alpha, double fraction);
+  /// Like the next, with the multipliers as they are.
+  bool accept_trial();
   /// Moves to the trial point, and steps the multipliers. Returns false, having moved nothing, if the
   /// derivatives are undefined there; call reevaluate() before relying on those of the current point.
   bool accept_trial(const PrimalDual& step, double alpha_y, double alpha_z, const ProductLimits& limits);
 
+  /// As for a cold start: y = 0, and each bound's multiplier is 1 unless the bound is far away.
+  void reset_multipliers();
   /// Sets each bound's multiplier to mu / gap, at most `largest`.
   void center_bound_multipliers(double mu, double largest);
   /// Sets the bounds' multipliers to what stationarity implies, given y, and to at least mu / gap.

@@ -1,5 +1,7 @@
 #include "algorithms/line_search.hpp"
 
+#include "algorithms/step_repairs.hpp"
+
 namespace thalweg {
 
 LineSearch::LineSearch(Iterate& iterate, NewtonSteps& steps)
@@ -30,46 +32,6 @@ std::optional<StepTaken> LineSearch::accept(const Direction& step, double alpha,
   return StepTaken{alpha, alpha_z, 1};
 }
 
-/// Curved constraints can make a good step look bad (the Maratos effect). Corrections bend it back to them.
-std::optional<StepTaken> LineSearch::try_corrections(const Direction& step, double alpha,
-                                                     const StepRule& rule, Acceptance& acceptance) {
-  double length = alpha;
-  for (int count = 0; count < rule.corrections; ++count) {
-    const double before = iterate_.trial().infeasibility();
-    if (!steps_.correct(step, length, count > 0, spare_)) break;
-    length = spare_.primal_length(rule.boundary_fraction);
-    if (!iterate_.try_step(spare_.v, length)) break;
-    if (acceptance.accepts(iterate_.trial(), alpha)) return accept(spare_, length, rule);
-    if (iterate_.trial().infeasibility() > 0.99 * before) break;
-  }
-  return std::nullopt;
-}
-
-/// A shifted Hessian cuts a step short where the function is flat or curves down. So a full step is
-/// lengthened for as long as the function falls as fast as its slope promises, at no cost in feasibility.
-/// Returns the length at which it leaves the trial point.
-double LineSearch::extend(const Direction& step, const StepRule& rule, Acceptance& acceptance) {
-  constexpr double factor = 4, nearly_linear = 0.9;
-  const Point& from = iterate_.point();
-  const Point& trial = iterate_.trial();
-  const double longest = rule.boundary_fraction / std::max(step.measures.primal_rate, 1e-30);
-  const auto gain = [&] { return from.barrier_function(rule.mu) - trial.barrier_function(rule.mu); };
-  const auto as_feasible = [&] { return trial.infeasibility() <= std::max(from.infeasibility(), 1e-9); };
-  double alpha = 1;
-  while (step.measures.slope < 0 && gain() >= nearly_linear * alpha * -step.measures.slope && as_feasible() &&
-         factor * alpha <= longest && trial.objective > -infinite_bound * iterate_.form().objective_scale()) {
-    const double before = gain();
-    if (!iterate_.try_step(step.v, factor * alpha) || gain() <= before || !as_feasible() ||
-        !acceptance.accepts(trial, 1)) {
-      iterate_.try_step(step.v, alpha);
-      acceptance.accepts(trial, 1);
-      break;
-    }
-    alpha *= factor;
-  }
-  return alpha;
-}
-
 std::optional<StepTaken> LineSearch::search(const Direction& step, const StepRule& rule,
                                             Acceptance& acceptance) {
   const bool curved = !iterate_.form().structure().linear_constraints;
@@ -81,12 +43,13 @@ std::optional<StepTaken> LineSearch::search(const Direction& step, const StepRul
     std::optional<StepTaken> taken;
     bool corrected = false;
     if (acceptance.accepts(iterate_.trial(), alpha)) {
-      taken = accept(
-          step, rule.extension && alpha == 1 && steps_.was_shifted() ? extend(step, rule, acceptance) : alpha,
-          rule);
+      const bool cut_short = rule.lengthening && alpha == 1 && steps_.was_shifted();
+      taken = accept(step, cut_short ? lengthen_step(iterate_, step, rule, acceptance) : alpha, rule);
     } else if (trials == 1 && curved &&
                iterate_.trial().infeasibility() >= iterate_.point().infeasibility()) {
-      taken = try_corrections(step, alpha, rule, acceptance);
+      const std::optional<double> length =
+          correct_step(iterate_, steps_, step, alpha, rule, acceptance, spare_);
+      if (length) taken = accept(spare_, *length, rule);
       corrected = true;
     }
     if (taken) return StepTaken{taken->primal, taken->dual, trials, corrected};

@@ -66,8 +66,8 @@ struct StepRule {
   double mu;
   double boundary_fraction = std::max(0.99, 1 - mu);  ///< the share of the way to a bound that a step may go
   double shrink = 0.5;
-  int corrections = 0;     ///< second-order corrections to try when the first trial fails
-  bool extension = false;  ///< lengthen a step that regularization has cut short
+  int corrections = 0;       ///< second-order corrections to try when the first trial fails
+  bool lengthening = false;  ///< lengthen a step that regularization has cut short
   BoundMultipliers z = BoundMultipliers::to_boundary;
   Multipliers y = Multipliers::with_primal;
   ProductLimits limits{.low = 1e-10 * mu, .high = 1e10 * mu};
@@ -99,9 +99,6 @@ class LineSearch {
  private:
   double bound_multiplier_length(const Direction& step, double alpha, const StepRule& rule);
   std::optional<StepTaken> accept(const Direction& step, double alpha, const StepRule& rule);
-  double extend(const Direction& step, const StepRule& rule, Acceptance& acceptance);
-  std::optional<StepTaken> try_corrections(const Direction& step, double alpha, const StepRule& rule,
-                                           Acceptance& acceptance);
 
   Iterate& iterate_;
   NewtonSteps& steps_;

@@ -8,34 +8,32 @@
 namespace thalweg {
 namespace {
 
-struct MethodEntry {
-  std::string_view name;
-  std::unique_ptr<Method> (*make)(MethodParts&);
-  FormSettings form;
-};
+constexpr std::array auto_successors{
+    Plan::Successor{"a monotone barrier parameter", make_cautious_filter_method},
+    Plan::Successor{"chen-goldfarb", make_chen_goldfarb}, Plan::Successor{"griva", make_griva},
+    Plan::Successor{"yamashita", make_yamashita}};
 
 constexpr std::array method_table{
-    MethodEntry{"auto", make_auto_method, {}},
-    // Relaxed inequalities would hide a singular point.
-    MethodEntry{"liu-sun", make_liu_sun, {.relax_inequalities = false, .reset_slacks = true}},
-    MethodEntry{"akrotirianakis-rustem", make_akrotirianakis_rustem, {}},
-    MethodEntry{"griva", make_griva, {}},
-    MethodEntry{"yamashita", make_yamashita, {.scaling = FormSettings::Scaling::by_sums}},
-    MethodEntry{"chen-goldfarb", make_chen_goldfarb, {.tie_slacks = true}}};
-
-const MethodEntry& method_of(const Options& options) {
-  return *std::ranges::find(method_table, options.method, &MethodEntry::name);
-}
+    Plan{"auto", make_filter_method, {.find_roots = true}, auto_successors},
+    Plan{"liu-sun", make_liu_sun, {.reset_slacks = true}},
+    Plan{"akrotirianakis-rustem", make_akrotirianakis_rustem, {}},
+    Plan{"griva", make_griva, {}},
+    Plan{"yamashita", make_yamashita, {.scaling = FormSettings::Scaling::by_sums}},
+    Plan{"chen-goldfarb", make_chen_goldfarb, {.tie_slacks = true}}};
 
 }  // namespace
 
-MethodParts::MethodParts(Iterate& current, Monitor& judge, bool warm_start)
+const Plan& plan_of(const Options& options) {
+  return *std::ranges::find(method_table, options.method, &Plan::name);
+}
+
+MethodParts::MethodParts(Iterate& current, NewtonSteps& newton_steps, Monitor& judge, bool warm_start)
     : iterate(current),
       form(current.form()),
       backend(form.context().backend),
       options(form.context().options),
       monitor(judge),
-      steps(current),
+      steps(newton_steps),
       search(current, steps),
       step(make_direction()),
       warm(warm_start) {}
@@ -90,23 +88,13 @@ void MethodParts::match_multipliers_to_slacks() {
 }
 
 FormSettings form_settings(const Options& options) {
-  FormSettings settings = method_of(options).form;
+  FormSettings settings = plan_of(options).form;
+  settings.scale_variables = options.scaling == "auto";
   if (options.scaling == "none") settings.scaling = FormSettings::Scaling::none;
   if (options.scaling == "gradient") settings.scaling = FormSettings::Scaling::by_gradients;
   if (options.scaling == "yamashita") settings.scaling = FormSettings::Scaling::by_sums;
   if (options.chen_goldfarb_variant != "quasi-feasible") settings.tie_slacks = false;
   return settings;
-}
-
-Status run_method(Iterate& iterate, Monitor& monitor, bool warm_start) {
-  MethodParts parts(iterate, monitor, warm_start);
-  const std::unique_ptr<Method> method = method_of(parts.options).make(parts);
-  for (;;) {
-    std::optional<Status> status = monitor.observe(parts.report);
-    if (!status) status = method->iterate();
-    if (status) status = method->reconsider(*status);
-    if (status) return *status;
-  }
 }
 
 }  // namespace thalweg

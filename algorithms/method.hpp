@@ -9,12 +9,17 @@ namespace thalweg {
 
 /// What every method works with.
 struct MethodParts {
-  MethodParts(Iterate& current, Monitor& judge, bool warm_start);
+  MethodParts(Iterate& current, NewtonSteps& newton_steps, Monitor& judge, bool warm_start);
 
   Direction make_direction() { return {backend, form.n(), form.m()}; }
 
   /// Notes a step for the log. Returns whether there was one.
   bool record(const std::optional<StepTaken>& taken, double mu, char kind = ' ');
+  /// Takes `step` as far as the bounds allow, with no test. Returns false if the functions are undefined
+  /// there.
+  bool take_longest(const StepRule& rule, char kind = ' ') {
+    return record(search.take(step, step.primal_length(rule.boundary_fraction), rule), rule.mu, kind);
+  }
 
   /// Calls attempt(δw) with a least δw of 0, and then ever larger ones, until it reports a step. A line
   /// search can fail on a direction that is barely one of descent, and a shift turns it towards the gradient.
@@ -41,7 +46,7 @@ struct MethodParts {
   Backend& backend;
   const Options& options;
   Monitor& monitor;
-  NewtonSteps steps;
+  NewtonSteps& steps;
   LineSearch search;
   Direction step;
   StepReport report;
@@ -56,14 +61,28 @@ class Method {
 
   /// Takes one step, or returns the status with which the solve should end.
   virtual std::optional<Status> iterate() = 0;
-  /// Has the last word on a solve that is about to end. Returns nothing if it has moved the iterate to go on.
-  virtual std::optional<Status> reconsider(Status status) { return status; }
+  /// May put another status in place of the one with which the solve is about to end.
+  virtual Status reconsider(Status status) { return status; }
 };
+
+using MethodFactory = std::unique_ptr<Method> (*)(MethodParts&);
+
+/// What a value of the option `method` stands for.
+struct Plan {
+  struct Successor {
+    std::string_view name;
+    MethodFactory make;
+  };
+
+  std::string_view name;
+  MethodFactory first;
+  FormSettings form;
+  std::span<const Successor> successors;  ///< tried in turn when it fails
+};
+
+const Plan& plan_of(const Options& options);
 
 /// How the method that the options name wants its problem prepared.
 FormSettings form_settings(const Options& options);
-
-/// Runs the method that the options name, and returns why it stopped.
-Status run_method(Iterate& iterate, Monitor& monitor, bool warm_start);
 
 }  // namespace thalweg

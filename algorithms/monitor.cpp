@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "algorithms/explanations.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -11,83 +13,83 @@ bool clearly_lower(double a, double b) { return a < b - 1e-3 * std::max(std::abs
 
 }  // namespace
 
-Monitor::Monitor(Iterate& iterate, double first_gradient, const Callbacks& callbacks)
+Monitor::Monitor(Iterate& iterate, SolvedTest& test, const Presolve& presolve, const Callbacks& callbacks)
     : iterate_(iterate),
+      test_(test),
+      presolve_(presolve),
       form_(iterate.form()),
       backend_(form_.context().backend),
       options_(form_.context().options),
       callbacks_(callbacks),
-      first_gradient_(first_gradient),
-      best_v_(backend_, form_.size()),
-      best_y_(backend_, form_.m()),
-      excess_(backend_, form_.m()),
-      excess_gradient_(backend_, form_.n()) {}
+      violation_(iterate),
+      best_(make_kept_point()) {}
 
-Monitor::Assessment Monitor::assess() {
-  const Point& point = iterate_.point();
-  const double unscale = 1 / form_.objective_scale();
-  const double* slope = iterate_.lagrangian_gradient().data();
-  const Over rows{form_.m(), TestScaled{form_.model_constraint_box(), point.constraints.data(),
-                                        iterate_.y.data(), form_.row_scales().data(), unscale}};
-  const VariableScales& scales = form_.variable_scales();
-  const auto [variables, constraints] =
-      scales.empty() ? backend_.reduce_all(
-                           Over{form_.n(), TestVariables{form_.box(), point.v.data(), slope, -unscale}}, rows)
-                     : backend_.reduce_all(Over{form_.n(), TestScaled{scales.model_box(), point.v.data(),
-                                                                      slope, scales.factors(), -unscale}},
-                                           rows);
-  const double gradient = form_.model_gradient_norm();
-  if (std::isnan(variables.undefined + constraints.undefined))
-    return {.objective = unscale * point.objective};
-
-  const double violation = std::max({variables.violation, constraints.violation, 0.0});
-  const double stationarity = std::max({variables.stationarity, constraints.stationarity, 0.0});
-  // The solved test is lax for an objective in tiny units, or with a huge gradient at the start. The
-  // iteration aims at a stricter one.
-  strict_scale_ = std::max({std::min(1.0, unscale), gradient, std::min(first_gradient_ / 100, 1e4)});
-  return {.objective = unscale * point.objective,
-          .violation = violation,
-          .stationarity = stationarity / std::max({1.0, gradient, first_gradient_ / 100}),
-          .strict_error = std::max(violation, stationarity / strict_scale_),
-          .flat = gradient == 0};
+Monitor::KeptPoint Monitor::make_kept_point() const {
+  return {Vector(backend_, form_.n()), Vector(backend_, form_.m())};
 }
 
-double Monitor::least_mu() const {
-  return 0.1 * options_.tol * std::min(1.0, form_.objective_scale() * strict_scale_);
+void Monitor::keep(KeptPoint& kept) {
+  if (form_.has_variable_scales()) {
+    backend_.for_each(form_.n(), Divide{kept.x.data(), 1, iterate_.point().v.data(), form_.scales().data()});
+  } else {
+    kept.x.copy_from(iterate_.point().v);
+  }
+  backend_.for_each(
+      form_.m(), Multiply{kept.y.data(), 1 / form_.objective_scale(), iterate_.y.data(), form_.row_scales()});
+  kept.assessment = current_;
+  kept.iteration = iteration_;
 }
 
-bool Monitor::is_feasible() const { return current_.violation <= loose_tolerance(); }
+/// The slacks and the multipliers of the bounds, which no result shows, stay as they are.
+void Monitor::return_to(const KeptPoint& kept) {
+  backend_.for_each(form_.n(), Multiply{iterate_.point().v.data(), 1, kept.x.data(), form_.scales().data()});
+  backend_.for_each(form_.m(),
+                    Divide{iterate_.y.data(), form_.objective_scale(), kept.y.data(), form_.row_scales()});
+  iterate_.reevaluate();
+  current_ = kept.assessment;
+}
+
+void Monitor::keep_ray(Ray ray) {
+  ray_ = std::move(ray);
+  if (is_feasible()) keep(best_);
+}
+
+void Monitor::keep_conflict() {
+  const double violation = iterate_.point().infeasibility();
+  if (conflict_ && violation >= conflict_->violation) return;
+  conflict_ = {make_kept_point(), violation_.report(), violation};
+  keep(conflict_->point);
+}
 
 /// Nearly optimal points rank by their error, other feasible ones by objective, and the rest by violation.
 bool Monitor::better(const Assessment& a, const Assessment& b) const {
   const double tolerance = loose_tolerance();
-  if (a.error() <= tolerance && b.error() <= tolerance &&
+  if (a.error <= tolerance && b.error <= tolerance &&
       (clearly_lower(a.objective, b.objective) || clearly_lower(b.objective, a.objective))) {
     return a.objective < b.objective;  // two different solutions
   }
   const auto rank = [&](const Assessment& point) {
-    if (point.error() <= tolerance)
-      return std::pair(point.error() <= options_.tol ? 0 : 1, point.strict_error);
-    return point.violation <= tolerance ? std::pair(2, point.objective) : std::pair(3, point.violation);
+    if (point.error <= options_.tol) return std::pair(0, std::max(point.error, point.absolute_error()));
+    if (point.error <= tolerance) return std::pair(1, std::max(point.error, point.absolute_error()));
+    return point.infeasibility <= tolerance ? std::pair(2, point.objective) : std::pair(3, point.violation);
   };
   return rank(a) <= rank(b);
 }
 
-std::optional<Status> Monitor::observe(const StepReport& report) {
-  ++iteration_;
-  current_ = assess();
+void Monitor::reassess() {
+  current_ = test_.assess(loose_tolerance());
   // Where the objective is flat, as in a system of equations, a feasible point is optimal with y = 0.
   if (current_.flat && is_feasible() && current_.stationarity > 0) {
     backend_.for_each(form_.m(), Fill{iterate_.y.data(), 0});
     iterate_.refresh();
-    current_ = assess();
+    current_ = test_.assess(loose_tolerance());
   }
-  if (best_iteration_ < 0 || better(current_, best_)) {
-    best_ = current_;
-    best_iteration_ = iteration_;
-    best_v_.copy_from(iterate_.point().v);
-    best_y_.copy_from(iterate_.y);
-  }
+}
+
+std::optional<Status> Monitor::observe(const StepReport& report) {
+  ++iteration_;
+  reassess();
+  if (best_.iteration < 0 || better(current_, best_.assessment)) keep(best_);
   Result& result = form_.context().result;
   if (iteration_ == 0) {
     result.setup = backend_.activity().since(result.setup);
@@ -116,13 +118,18 @@ Progress Monitor::progress(const StepReport& report) const {
 
 WarmStart Monitor::model_point() const {
   const double unscale = form_.sense() / form_.objective_scale();
-  const std::vector<double> scales = form_.row_scales().download();
+  const std::vector<double> scales = form_.scales().download();
   WarmStart point{form_.model_x(iterate_.point()), iterate_.y.download(),
-                  iterate_.lagrangian_gradient().download()};
-  point.z.resize(form_.n());
-  for (Index i = 0; i < form_.m(); ++i) point.y[i] *= unscale * scales[i];
-  for (Index j = 0; j < form_.n(); ++j) point.z[j] *= -unscale * form_.variable_scales()[j];
+                  download(backend_, iterate_.lagrangian_gradient().data(), form_.n())};
+  for (Index i = 0; i < form_.m(); ++i) point.y[i] *= unscale * scales[form_.n() + i];
+  for (Index j = 0; j < form_.n(); ++j) point.z[j] *= -unscale * scales[j];
+  if (presolve_.removed() > 0)
+    presolve_.restore_multipliers(point, model_constraints(point.x), form_.sense());
   return point;
+}
+
+std::vector<double> Monitor::model_constraints(std::span<const double> x) const {
+  return presolve_.restore_constraints(x, form_.model_constraints(iterate_.point()));
 }
 
 void Monitor::begin_attempt() {
@@ -132,36 +139,26 @@ void Monitor::begin_attempt() {
 
 std::optional<Status> Monitor::verdict() {
   constexpr int acceptable_patience = 15;
-  if (current_.strict_error <= options_.tol) return Status::optimal;
-  if (has_solution() && best_iteration_ >= attempt_iteration_) {
+  // The allowance for rounding is an upper bound, so it is not claimed while the absolute figures still
+  // halve.
+  const double absolute = current_.absolute_error();
+  const bool gaining = absolute > options_.tol && absolute < last_absolute_error_ / 2 && has_room();
+  last_absolute_error_ = absolute;
+  if (current_.error <= options_.tol && !gaining) return Status::optimal;
+  if (has_solution() && best_.iteration >= attempt_iteration_) {
     // Go on towards tol only while the error keeps halving, or the objective keeps falling.
-    if (best_.strict_error <= milestone_.strict_error / 2 ||
+    if (best_.assessment.error <= milestone_.error / 2 ||
         (is_feasible() && clearly_lower(current_.objective, milestone_.objective))) {
       milestone_ = current_;
-      milestone_.strict_error = best_.strict_error;
+      milestone_.error = best_.assessment.error;
       milestone_iteration_ = iteration_;
     }
     if (iteration_ - milestone_iteration_ >= acceptable_patience) return Status::stalled;
   }
-  if (is_feasible() && current_.objective < -infinite_bound) return Status::unbounded;
   if (interrupted_) return Status::interrupted;
   if (iteration_ >= options_.max_iter) return Status::iteration_limit;
   if (form_.context().out_of_time()) return Status::time_limit;
   return std::nullopt;
-}
-
-double Monitor::violation_stationarity() {
-  if (is_feasible()) return infinity;
-  const Point& point = iterate_.point();
-  const double size =
-      backend_.reduce(form_.m(), Excess{excess_.data(), form_.slack_box(), point.constraints.data()}).l2();
-  form_.multiply_jacobian_transposed(excess_.data(), excess_gradient_.data());
-  const auto [test, fall] = backend_.reduce_all(
-      Over{form_.n(), TestVariables{form_.box(), point.v.data(), excess_gradient_.data(), -1 / size}},
-      Over{form_.n(), LinearFall{form_.box(), point.v.data(), excess_gradient_.data()}});
-  // Slopes that are each tiny can still add up to a violation that is tiny too, as on a fine grid.
-  const bool removable = fall.value / size >= size;
-  return test.undefined == 0 && !removable ? test.stationarity : infinity;
 }
 
 bool Monitor::at_singular_point(double ratio) const {
@@ -189,61 +186,64 @@ void Monitor::log_iteration(const StepReport& report) const {
            brief(report.taken.primal), brief(report.taken.dual), report.taken.trials, marks);
 }
 
-std::string Monitor::describe_worst_constraints() const {
-  constexpr std::size_t most_named = 5;
-  const ProblemData& data = form_.problem().data();
-  const std::vector<double> values = form_.model_constraints(iterate_.point());
-  std::vector<std::pair<double, Index>> violated;
-  for (Index i = 0; i < form_.m(); ++i) {
-    const double value = values[i];
-    const double excess = std::max(data.c_lower[i] - value, value - data.c_upper[i]);
-    if (excess > options_.tol) violated.emplace_back(-excess, i);
+/// Also moves the iterate to the point that the status speaks of.
+Status Monitor::settle_status(Status reason) {
+  if (reason == Status::infeasible && seems_infeasible()) {
+    return_to(conflict_->point);
+    return reason;
   }
-  std::ranges::sort(violated);
-  std::vector<std::string> named;
-  for (const auto& [excess, i] : std::span(violated).first(std::min(most_named, violated.size()))) {
-    named.push_back(fmt::format("{} by {:.3g}", data.constraint_name(i), -excess));
+  // A point that was feasible refutes a claim of infeasibility.
+  if (reason == Status::infeasible) reason = Status::stalled;
+  if (reason == Status::stalled && !has_solution() && at_singular_point(options_.singular_tol))
+    return Status::singular;
+  const bool best_is_lower = best_.assessment.error <= options_.tol &&
+                             best_.assessment.objective < current_.objective &&
+                             best_.iteration < attempt_iteration_;
+  if (reason == Status::singular || (reason == Status::optimal && !best_is_lower)) return reason;
+
+  return_to(best_);
+  if (reason == Status::stalled && current_.error <= loose_tolerance())
+    reason = current_.error <= options_.tol ? Status::optimal : Status::acceptable;
+  // Only negative curvature makes a solve go on from a solution.
+  if (is_solved(reason) && best_.iteration < attempt_iteration_) {
+    form_.context().result.message =
+        "the point is stationary but no minimum, and the search beyond it found no lower solution";
   }
-  return fmt::format("no nearby point violates the constraints less. Violated most: {}",
-                     fmt::join(named, ", "));
+  return reason;
 }
 
 void Monitor::conclude(Status reason) {
   Result& result = form_.context().result;
-  // A point that was feasible refutes a claim of infeasibility.
-  if (reason == Status::infeasible && has_seen_feasible()) reason = Status::stalled;
-  if (reason == Status::stalled && !has_solution() && at_singular_point(options_.singular_tol))
-    reason = Status::singular;
-  const bool best_is_lower = best_.error() <= options_.tol && best_.objective < current_.objective &&
-                             best_iteration_ < attempt_iteration_;
-  const bool about_this_point = reason == Status::singular || reason == Status::infeasible ||
-                                reason == Status::unbounded || (reason == Status::optimal && !best_is_lower);
-  if (!about_this_point) {
-    iterate_.point().v.copy_from(best_v_);
-    iterate_.y.copy_from(best_y_);
-    iterate_.reevaluate();
-  }
-  if (reason != Status::optimal || best_is_lower) current_ = assess();
-  result.status = reason;
-  if (reason == Status::stalled && current_.error() <= options_.acceptable_tol)
-    result.status = Status::acceptable;
-  if (reason == Status::stalled && current_.error() <= options_.tol) result.status = Status::optimal;
-  if (reason == Status::infeasible) result.message = describe_worst_constraints();
-  // Only negative curvature makes a solve go on from a solution.
-  if (is_solved(result.status) && !about_this_point && best_iteration_ < attempt_iteration_) {
-    result.message =
-        "the point is stationary but no minimum, and the search beyond it found no lower solution";
-  }
+  result.status = settle_status(reason);
   result.objective = form_.sense() * current_.objective;
   result.violation = current_.violation;
   result.stationarity = current_.stationarity;
+  if (result.status != Status::infeasible && result.status != Status::unbounded) result.gap = current_.gap;
   result.iterations = iteration_;
 
   WarmStart point = model_point();
+  result.c = model_constraints(point.x);
   result.x = std::move(point.x);
   result.y = std::move(point.y);
   result.z = std::move(point.z);
-  result.c = form_.model_constraints(iterate_.point());
+  if (presolve_.removed() > 0) test_.restate_absolute_figures(presolve_.model().data(), result);
+
+  if (result.status == Status::optimal &&
+      std::max(result.violation, result.stationarity) > loose_tolerance()) {
+    result.status = Status::acceptable;
+    result.message = "the point is optimal up to rounding, which in the model's units exceeds the tolerance";
+  }
+  if (result.status == Status::infeasible) {
+    const ConflictReport& report = conflict_->report;
+    result.message = explain_conflict(presolve_, report, result.c);
+    WarmStart proof{result.x, report.multipliers.y, report.multipliers.z};
+    presolve_.restore_multipliers(proof, result.c, 1);
+    result.conflict = {std::move(proof.y), std::move(proof.z)};
+  }
+  if (result.status == Status::unbounded) {
+    result.message = explain_ray(presolve_.model().data(), ray_);
+    result.ray = std::move(ray_.direction);
+  }
 }
 
 }  // namespace thalweg

@@ -1,7 +1,13 @@
 #include "algorithms/newton_steps.hpp"
 
+#include "kernels/verdict_kernels.hpp"
+
 namespace thalweg {
 namespace {
+
+/// The backward error of a solution that only serves an estimate. It still shows whether the factors are
+/// usable.
+constexpr double rough_target = 1e-6;
 
 int expected_factorizations(const StandardForm& form) {
   if (form.bound_count() > 0) return 15;
@@ -46,18 +52,25 @@ void NewtonSteps::complete(const Centering& centering, Direction& step) {
       backend_.reduce_all(Over{form_.size(), measure}, Over{form_.m(), Norms{step.y.data()}});
 }
 
-bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian, Direction& step) {
-  const double* v = iterate_.point().v.data();
-  if (!without_hessian) form_.evaluate_hessian(v, iterate_.y.data());
-  backend_.for_each(form_.size(),
-                    BarrierDiagonal{barrier_.data(), form_.box(), v, iterate_.zl.data(), iterate_.zu.data()});
-  return correction_.factorize_and_solve(
+void NewtonSteps::form_barrier_diagonal() {
+  backend_.for_each(form_.size(), BarrierDiagonal{barrier_.data(), form_.box(), iterate_.point().v.data(),
+                                                  iterate_.zl.data(), iterate_.zu.data()});
+}
+
+bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
+                                      double target) {
+  if (!without_hessian) form_.evaluate_hessian(iterate_.point().v.data(), iterate_.y.data());
+  form_barrier_diagonal();
+  const bool solved = correction_.factorize_and_solve(
       {{form_.derivatives(), barrier_.data(), form_.has_residual().data(), without_hessian},
        least,
        rhs_.data(),
        constraint_rhs_.data(),
-       step.v.data(),
-       step.y.data()});
+       dv,
+       dy,
+       target});
+  has_newton_system_ = solved && !without_hessian;
+  return solved;
 }
 
 bool NewtonSteps::solve_again(Direction& step) {
@@ -69,7 +82,8 @@ bool NewtonSteps::compute(const Request& request, Direction& step) {
   step_form_ = request.form;
   dual_shift_ = request.dual_shift;
   form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
-  if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step))
+  if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step.v.data(),
+                           step.y.data(), request.rough ? rough_target : RefinedSolver::usual_target))
     return false;
   // The approximation is positive definite, so it needs a shift only when its terms cancel to rounding error.
   if (!form_.has_exact_hessian() && !request.without_hessian &&
@@ -116,7 +130,58 @@ bool NewtonSteps::compute_cauchy_step(Direction& step) {
   backend_.for_each(form_.n(), Scale{rhs_.data(), -1, rhs_.data()});
   backend_.for_each(form_.m(), Scale{rhs_.data() + form_.n(), 1, g});
   backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
-  return factorize_and_solve({.primal = std::max(regularization().primal, 1e-8), .dual = 1e30}, false, step);
+  const bool solved = factorize_and_solve({.primal = std::max(regularization().primal, 1e-8), .dual = 1e30},
+                                          false, step.v.data(), step.y.data());
+  has_newton_system_ = false;
+  return solved;
+}
+
+bool NewtonSteps::compute_root_step(Direction& step) {
+  if (form_.is_square()) {
+    backend_.for_each(form_.size(), Fill{barrier_.data(), 0});
+  } else {
+    form_barrier_diagonal();
+    backend_.for_each(form_.size(), Shift{barrier_.data(), 1});
+  }
+  return solve_for_root(form_.has_residual(), {}, step);
+}
+
+bool NewtonSteps::compute_damped_root_step(const Vector& damping, const Vector& squared_sizes,
+                                           Direction& step) {
+  barrier_.copy_from(damping);
+  return solve_for_root(squared_sizes, {.dual = 1}, step);
+}
+
+bool NewtonSteps::solve_for_root(const Vector& shifted, Regularization least, Direction& step) {
+  backend_.for_each(form_.size(), Fill{rhs_.data(), 0});
+  backend_.for_each(form_.m(), Scale{constraint_rhs_.data(), -1, iterate_.point().residual.data()});
+  has_newton_system_ = false;
+  const KktSystem::Matrix matrix{form_.derivatives(), barrier_.data(), shifted.data(), true};
+  if (!correction_.factorize_and_solve(
+          {matrix, least, rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()}))
+    return false;
+  complete(plain(0), step);
+  return true;
+}
+
+// The step solves Q Δv + AᵀΔy = −r and A Δv = 0, so along it the Lagrangian's slope is rᵀΔv.
+double NewtonSteps::examine(Vector& sizes, Vector& scratch) {
+  const Index size = form_.size();
+  const double* v = iterate_.point().v.data();
+  double* dv = scratch.data();
+  backend_.for_each(size, DualResidual{rhs_.data(), form_.box(), iterate_.zl.data(), iterate_.zu.data(),
+                                       iterate_.lagrangian_gradient().data()});
+  backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
+  if (has_newton_system_) {
+    system_.solve(rhs_.data(), constraint_rhs_.data(), dv, dv + size, rough_target);
+  } else if (!factorize_and_solve({}, false, dv, dv + size)) {
+    backend_.for_each(size, Fill{dv, not_a_number});
+  }
+  // An approximation may overstate the curvature by any factor, so it excuses nothing.
+  if (!form_.has_exact_hessian()) backend_.for_each(form_.n(), Fill{sizes.data(), 0});
+  system_.sum_term_sizes(form_.has_exact_hessian() ? v : sizes.data(), iterate_.y.data(), sizes.data());
+  const double slope = backend_.reduce(size, Dot{rhs_.data(), dv}).value;
+  return std::isnan(slope) ? infinity : std::abs(slope);
 }
 
 // The first block row is Q Δv + Aᵀ(y + Δy) = −∇φ, which gives the curvature without a product with Q.
@@ -140,6 +205,7 @@ void NewtonSteps::estimate_multipliers(Direction& scratch) {
     backend_.for_each(size, Fill{barrier_.data(), 1});
     backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
     const Regularization against_dependent_rows{.relative_dual = 1e-12};
+    has_newton_system_ = false;
     system_.set_matrix({form_.derivatives(), barrier_.data(), form_.has_residual().data(), true},
                        against_dependent_rows);
     const bool solved =

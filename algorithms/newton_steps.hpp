@@ -49,6 +49,7 @@ class NewtonSteps {
     double least_primal_shift = 0;
     bool without_hessian = false;
     const Vector* residual = nullptr;  ///< in place of g
+    bool rough = false;                ///< the step only guides another
   };
 
   /// Factorizes and solves. Returns false if there is no step.
@@ -67,8 +68,25 @@ class NewtonSteps {
   /// and y.
   bool compute_cauchy_step(Direction& step);
 
+  /// Solves A Δv = −g, with no regard for the objective. If there is a choice, the step is short and keeps
+  /// away from the bounds. It replaces the factors.
+  bool compute_root_step(Direction& step);
+  /// The minimiser of Σ (g + A Δv)² / squared_sizes + Σ damping · Δv². It replaces the factors.
+  bool compute_damped_root_step(const Vector& damping, const Vector& squared_sizes, Direction& step);
+
   /// Sets y to the least-squares estimate, or to zero if that is large.
   void estimate_multipliers(Direction& scratch);
+
+  /// For the solved test, from the last Newton system, or from a new one if there is none. `sizes` gets the
+  /// size of the terms in each component of the Lagrangian's gradient, beyond ∇f: |H| |x| + |J|ᵀ |y|.
+  /// Returns how far a step that removes the dual residual would lower the objective. `scratch` has room for
+  /// v and for y.
+  double examine(Vector& sizes, Vector& scratch);
+  /// After a jump of the iterate or a change of scales, the last system says nothing of the next.
+  void start_afresh() {
+    has_newton_system_ = false;
+    correction_.forget_shifts();
+  }
 
   /// Derives the steps of the bound multipliers, and the measures, from a step's v.
   void complete(const Centering& centering, Direction& step);
@@ -91,7 +109,10 @@ class NewtonSteps {
   bool used_fallback() { return system_.solver().escalated(); }
 
  private:
-  bool factorize_and_solve(Regularization least, bool without_hessian, Direction& step);
+  void form_barrier_diagonal();
+  bool factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
+                           double target = RefinedSolver::usual_target);
+  bool solve_for_root(const Vector& shifted, Regularization least, Direction& step);
   bool solve_again(Direction& step);
   void form_rhs(const Centering& centering, const Vector& residual);
 
@@ -103,6 +124,7 @@ class NewtonSteps {
   Vector barrier_, rhs_, constraint_rhs_, corrected_residual_, constraint_change_;
   Form step_form_ = Form::proximal;
   double dual_shift_ = 0;
+  bool has_newton_system_ = false;  ///< the factors are those of a step from a recent iterate
 };
 
 }  // namespace thalweg

@@ -27,6 +27,11 @@ class QuasiNewton {
 
   /// Forgets every step.
   void reset();
+  /// Also forgets the last point, for a problem whose scales have changed.
+  void restart() {
+    reset();
+    started_ = false;
+  }
 
  private:
   HessianValues values() { return {sparse_.data(), low_rank_.data(), weights_.data()}; }

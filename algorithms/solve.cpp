@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "algorithms/method.hpp"
-#include "algorithms/starting_point.hpp"
+#include "algorithms/supervisor.hpp"
 #include "core/errors.hpp"
 #include "kernels/backends.hpp"
 
@@ -40,16 +39,15 @@ void end_before_iterating(const ProblemData& data, Status status, std::string me
   result.c.assign(data.constraints(), not_a_number);
 }
 
-void log_problem(const StandardForm& form) {
+void log_problem(const StandardForm& form, const Presolve& presolve) {
   const SolveContext& context = form.context();
   if (!context.log.enabled()) return;
-  const auto& fixed = form.fixed();
   const DerivativeStructure& structure = form.structure();
   context.log.line("method        {}, with the {} Hessian", context.options.method, context.options.hessian);
-  context.log.line("variables     {} ({} fixed)", form.n(),
-                   std::count(fixed.begin(), fixed.begin() + form.n(), true));
-  context.log.line("constraints   {} ({} equalities)", form.m(),
-                   std::count(fixed.begin() + form.n(), fixed.end(), true));
+  context.log.line("variables     {} ({} fixed)", form.n(), form.n() - form.movable_variables());
+  context.log.line(
+      "constraints   {} ({} equalities){}", form.m(), form.equalities(),
+      presolve.removed() > 0 ? fmt::format(", after the presolve removed {}", presolve.removed()) : "");
   context.log.line(
       "nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(),
       structure.hessian.entries(),
@@ -96,20 +94,28 @@ void iterate_to_the_end(const SolveContext& context, const Problem& problem, con
   if (std::string fault = find_empty_bounds(problem.data()); !fault.empty()) {
     return end_before_iterating(problem.data(), Status::infeasible, std::move(fault), result);
   }
-  StandardForm form(context, problem, form_settings(context.options));
-  log_problem(form);
+  const Options& options = context.options;
+  // A published method is run on the model as it is stated.
+  const bool reduce = options.presolve == "auto" ? options.method == "auto" : options.presolve == "on";
+  const Presolve presolve = reduce ? Presolve(problem, context.backend) : Presolve(problem);
+  StandardForm form(context, presolve.problem(), form_settings(options));
+  log_problem(form, presolve);
   Iterate iterate(form);
-  Start start = find_start(iterate, warm_start);
-  if (!start.fault.empty())
-    return end_before_iterating(problem.data(), Status::evaluation_error, std::move(start.fault), result);
-  Monitor monitor(iterate, start.first_gradient, callbacks);
-  if (start.warm) {
+  Scaling scaling(form);
+  Start start(iterate, scaling, presolve, warm_start);
+  if (!start.fault().empty())
+    return end_before_iterating(problem.data(), Status::evaluation_error, start.fault(), result);
+  NewtonSteps steps(iterate);
+  SolvedTest test(iterate, steps, scaling, start.first_gradient());
+  if (start.is_warm()) {
     // A point that is still a solution stays put. Any other leaves its bounds by as much as it is in error.
-    const double error = monitor.measure_error();
-    if (error > context.options.tol)
-      loosen_warm_start(iterate, *warm_start, std::min(error, context.options.bound_push));
+    const double error = test.assess(options.tol).error;
+    if (error > options.tol && !start.seeks_root()) start.loosen(std::min(error, options.bound_push));
+    steps.start_afresh();
   }
-  monitor.conclude(run_method(iterate, monitor, start.warm));
+  Monitor monitor(iterate, test, presolve, callbacks);
+  MethodParts parts(iterate, steps, monitor, start.is_warm());
+  monitor.conclude(run_method(parts, start, scaling));
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "algorithms/quasi_newton.hpp"
-#include "algorithms/variable_scales.hpp"
+#include "algorithms/scaled_evaluator.hpp"
 #include "core/problem.hpp"
 #include "core/solve_context.hpp"
 #include "kernels/barrier_kernels.hpp"
@@ -35,9 +35,10 @@ struct FormSettings {
   };
 
   Scaling scaling = Scaling::by_gradients;
-  bool relax_inequalities = true;  ///< by a tenth of the tolerance, so that there is an interior
-  bool reset_slacks = false;       ///< Liu and Sun's (3.36)
-  bool tie_slacks = false;         ///< an inequality that holds strictly at the start is kept so, with s = c
+  bool scale_variables = true;  ///< to their natural units, if the model's own are implausible
+  bool find_roots = false;    ///< a square system with no objective starts where it is given, even on a bound
+  bool reset_slacks = false;  ///< Liu and Sun's (3.36)
+  bool tie_slacks = false;    ///< an inequality that holds strictly at the start is kept so, with s = c
 };
 
 /// A problem as the methods see it, with scales σ and D and a slack for every constraint:
@@ -45,7 +46,8 @@ struct FormSettings {
 ///     minimise σ f(x)   subject to   D c(x) − s = 0,   lower ≤ (x, s) ≤ upper.
 ///
 /// The slack of an equality is a fixed variable. Fixed variables keep their places, so x needs no mapping.
-/// Here f is negated if the model maximises, and x is scaled if the model asks for that.
+/// Here f is negated if the model maximises, and x is the model's times a scale for each variable. All scales
+/// are powers of two, and scaling.hpp chooses them.
 class StandardForm {
  public:
   StandardForm(const SolveContext& context, const Problem& problem, const FormSettings& settings);
@@ -60,6 +62,10 @@ class StandardForm {
   /// How many bounds have a barrier term.
   Index bound_count() const { return bound_count_; }
   const std::vector<bool>& fixed() const { return fixed_; }
+  Index movable_variables() const { return movable_variables_; }
+  Index equalities() const { return equalities_; }
+  /// Whether the constraints are equations alone, and as many as the variables that can move.
+  bool is_square() const { return m_ > 0 && equalities_ == m_ && m_ == movable_variables_; }
   /// A linear or quadratic program.
   bool has_constant_derivatives() const {
     return structure_.linear_constraints && structure_.quadratic_objective;
@@ -72,8 +78,14 @@ class StandardForm {
   Box slack_box() const { return {lower_.data() + n_, upper_.data() + n_}; }
   Box model_constraint_box() const { return {c_lower_.data(), c_upper_.data()}; }
   double objective_scale() const { return objective_scale_; }
-  const Vector& row_scales() const { return row_scales_; }
-  const VariableScales& variable_scales() const { return variable_scales_; }
+  /// For each component of v, its value over the model's.
+  const Vector& scales() const { return scales_; }
+  bool has_variable_scales() const { return evaluator_.is_scaled(); }
+  const double* row_scales() const { return scales_.data() + n_; }
+  /// For each component of v, the size that is natural for it. It is near 1 where the scales follow it.
+  const Vector& units() const { return units_; }
+  Vector& units() { return units_; }
+  const FormSettings& settings() const { return settings_; }
   /// −1 if the model maximises, else 1.
   double sense() const { return problem_.data().maximise ? -1 : 1; }
 
@@ -94,29 +106,44 @@ class StandardForm {
   void evaluate_hessian(const double* x, const double* y);
   HessianValues hessian() { return derivatives_.hessian(); }
 
-  /// Chooses σ and D from the derivatives at this point, which must be the one linearized last, and scales
-  /// both. Sets its slacks to the values of the constraints, pushed inside their bounds.
-  void choose_scales(Point& point, double push);
+  /// The Hessian of this combination of the scaled functions, at the point linearized last. It is valid until
+  /// the next Hessian is evaluated. The problem's own Hessian must be in use.
+  HessianValues hessian_of(double objective_weight, const double* y);
+
+  /// Sets the variables' scales, none meaning 1, and removes σ and D. Any point must then be set anew.
+  void scale_variables(std::span<const double> factors);
+  /// Sets σ and D, where there are none. Scales the derivatives and this point, which must be the one
+  /// linearized last, and sets its slacks to the values of the constraints, pushed inside their bounds.
+  void scale_functions(double objective, std::span<const double> rows, Point& point, double push);
+  /// Sets the slacks of a point that has been evaluated to the values of its constraints, pushed inside their
+  /// bounds.
+  void place_slacks(Point& point, double push);
 
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }
-  /// The same with respect to the model's x. It is valid until the next call.
-  const double* gradient_by_model_x() { return variable_scales_.by_model_x(gradient_.data()); }
+  /// That gradient's part for the slacks.
+  const double* zero_for_each_row() const { return gradient_.data() + n_; }
   /// ‖∇f‖∞, in the model's units.
   double model_gradient_norm() const { return model_gradient_norm_; }
   const DerivativeValues& derivatives() const { return derivatives_; }
+  std::vector<double> download_jacobian() {
+    return download(backend_, derivatives_.jacobian(), structure_.jacobian.entries());
+  }
   void multiply_jacobian(const double* dx, double* out) {
     jacobian_.multiply(derivatives_.jacobian(), dx, out);
   }
+  /// For each row, the largest |J_ij| · weights_j, and the sum of |J_ij · x_j|.
+  void largest_terms(const double* weights, double* out) {
+    jacobian_.largest_in_rows(derivatives_.jacobian(), weights, out);
+  }
+  void sum_terms(const double* x, double* out) { jacobian_.sum_magnitudes(derivatives_.jacobian(), x, out); }
   /// out = Jᵀ y, with respect to x.
   void multiply_jacobian_transposed(const double* y, double* out);
 
  private:
   bool measure(Point& point);
   void scale_derivatives(bool jacobian);
-  double objective_size();
-  bool choose_gradient_scales(const Point& point);
-  bool choose_sum_scales(const Point& point);
+  bool measure_derivatives(bool jacobian);
 
   SolveContext context_;
   Backend& backend_;
@@ -125,18 +152,18 @@ class StandardForm {
   std::unique_ptr<QuasiNewton> quasi_newton_;
   const DerivativeStructure& structure_;
   Index n_, m_;
-  Index bound_count_ = 0;
+  Index bound_count_ = 0, movable_variables_ = 0, equalities_ = 0;
   Index bounded_end_ = 0;  ///< no later component of v has a barrier term
   std::vector<bool> fixed_;
-  VariableScales variable_scales_;
-  std::unique_ptr<Evaluator> evaluator_;
+  ScaledEvaluator evaluator_;
   SparseOperator jacobian_;
   Mirror<double> c_lower_, c_upper_;
   Vector lower_, upper_;
 
   double objective_scale_ = 1;
-  Vector row_scales_, has_residual_;
-  Array<Index> jacobian_rows_;  ///< empty unless some row is scaled
+  Vector scales_, units_, has_residual_;
+  bool rows_scaled_ = false;
+  Array<Index> jacobian_rows_;  ///< empty until some row is scaled
 
   double model_gradient_norm_ = 0;
   Vector gradient_, model_multipliers_;

@@ -26,12 +26,14 @@ thalweg_sources(thalweg_internal problems/sif
   assemble.cpp cards.cpp data_part.cpp fortran.cpp function_part.cpp name_table.cpp parameters.cpp reader.cpp
   sections.cpp)
 thalweg_sources(thalweg_internal algorithms
-  derivative_check.cpp iterate.cpp line_search.cpp method.cpp monitor.cpp newton_steps.cpp
-  point_evaluation.cpp quasi_newton.cpp solve.cpp standard_form.cpp starting_point.cpp variable_scales.cpp)
+  derivative_check.cpp explanations.cpp infeasibility.cpp iterate.cpp line_search.cpp method.cpp monitor.cpp
+  newton_steps.cpp point_evaluation.cpp presolve.cpp quasi_newton.cpp row_subset.cpp runaway.cpp scaled_evaluator.cpp
+  scaling.cpp solve.cpp solved_test.cpp standard_form.cpp starting_point.cpp step_repairs.cpp supervisor.cpp unboundedness.cpp
+  units.cpp)
 thalweg_sources(thalweg_internal algorithms/methods
-  akrotirianakis_rustem.cpp auto_method.cpp auxiliary_step.cpp barrier_rule.cpp chen_goldfarb.cpp filter.cpp
+  akrotirianakis_rustem.cpp auxiliary_step.cpp barrier_rule.cpp chen_goldfarb.cpp divergence.cpp filter.cpp
   filter_method.cpp griva.cpp liu_sun.cpp negative_curvature.cpp newton_phase.cpp penalty_phase.cpp
-  trust_region.cpp yamashita.cpp)
+  root_finding.cpp shortfall.cpp trust_region.cpp watchdog.cpp yamashita.cpp)
 
 # Files that are slow to compile or have definitions of their own are never merged with others.
 target_sources(thalweg_internal PRIVATE

@@ -58,7 +58,7 @@ bool assign(const Choice& choice, Options& options, std::string_view text) {
 
 std::span<const OptionSpec> option_table() {
   static const std::vector<OptionSpec> table = {
-      {"tol", "Largest violation and stationarity error of an optimal point", Real{&Options::tol, 1e-16, 1}},
+      {"tol", "Largest error of an optimal point in the solved test", Real{&Options::tol, 1e-16, 1}},
       {"acceptable_tol", "The same for an acceptable point, returned when progress ends short of tol",
        Real{&Options::acceptable_tol, 0, 1}},
       {"max_iter", "Most iterations", Integer{&Options::max_iter, 0, largest_int}},
@@ -82,8 +82,13 @@ std::span<const OptionSpec> option_table() {
       {"mu_init", "First barrier parameter", Real{&Options::mu_init, 1e-16, 1e10}},
       {"bound_push", "Relative distance by which the start is moved inside its bounds",
        Real{&Options::bound_push, 1e-16, 0.5}},
-      {"scaling", "Internal scaling of the functions; auto is yamashita for that method, else gradient",
+      {"scaling",
+       "Internal scaling; auto scales variables in implausible units as well as the functions, and the "
+       "others "
+       "only the functions",
        Choice{&Options::scaling, {"auto", "gradient", "yamashita", "none"}}},
+      {"presolve", "Removal of empty, singleton and duplicate rows; auto is on for the method auto alone",
+       Choice{&Options::presolve, {"auto", "on", "off"}}},
       {"singular_tol",
        "A feasible point is singular when the objective's gradient is this small beside the multipliers",
        Real{&Options::singular_tol, 0, 1}},

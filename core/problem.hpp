@@ -13,9 +13,13 @@ namespace thalweg {
 
 class Backend;
 
-/// Modelling formats write an absent bound as a huge number.
-inline double as_bound(double value) {
-  return std::abs(value) >= infinite_bound ? std::copysign(infinity, value) : value;
+/// Modelling formats write an absent bound as a huge number. That can only be one that points outwards, from
+/// a range that reaches ordinary numbers: a lower bound of +10²⁰, and both sides of an equation, mean what
+/// they say.
+inline void drop_huge_bounds(double& lower, double& upper) {
+  if (lower >= infinite_bound || upper <= -infinite_bound) return;
+  if (lower <= -infinite_bound) lower = -infinity;
+  if (upper >= infinite_bound) upper = infinity;
 }
 
 /// Where the derivatives have entries. The Hessian of the Lagrangian is S + Uᵀ diag(d) U: a function of
@@ -25,6 +29,7 @@ struct DerivativeStructure {
   Sparsity hessian;   ///< the lower triangle of S
   Sparsity low_rank;  ///< U
   bool linear_constraints = false;
+  std::vector<bool> linear_rows;     ///< empty if that is not known
   bool quadratic_objective = false;  ///< of degree two at most
   bool has_hessian = true;           ///< otherwise the solver approximates it
 };
@@ -66,6 +71,11 @@ class Problem {
   /// unknown.
   virtual std::string undefined_operation(Index /*function*/, std::span<const double> /*x*/) const {
     return {};
+  }
+  /// Moves x towards the domains of the operations that are undefined there, each variable in proportion to
+  /// the square of its size. Returns false if it knows no way.
+  virtual bool step_into_domain(std::span<double> /*x*/, std::span<const double> /*sizes*/) const {
+    return false;
   }
 };
 

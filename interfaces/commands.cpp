@@ -33,6 +33,7 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   log.line("objective     {:.12g}", result.objective);
   log.line("violation     {:.2e}", result.violation);
   log.line("stationarity  {:.2e}", result.stationarity);
+  if (!std::isnan(result.gap)) log.line("gap           {:.2e}", result.gap);
   log.line("iterations    {}", result.iterations);
   if (result.linear_solver.starts_with("mumps")) log.line("factorized by {}", result.linear_solver);
   log.line("");

@@ -78,6 +78,7 @@ std::string result_to_json(const ProblemData& data, const Result& result, const 
                   {"objective", result.objective},
                   {"violation", result.violation},
                   {"stationarity", result.stationarity},
+                  {"gap", result.gap},
                   {"iterations", result.iterations},
                   {"seconds",
                    {{"read", read_seconds},
@@ -103,7 +104,9 @@ std::string result_to_json(const ProblemData& data, const Result& result, const 
                   {"x", result.x},
                   {"y", result.y},
                   {"z", result.z},
-                  {"c", result.c}});
+                  {"c", result.c},
+                  {"conflict", {{"y", result.conflict.y}, {"z", result.conflict.z}}},
+                  {"ray", result.ray}});
 }
 
 std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& evaluation) {

@@ -70,6 +70,12 @@ inline const double* fetch(Backend& backend, const double* from, std::span<doubl
   return to.data();
 }
 
+inline std::vector<double> download(Backend& backend, const double* from, Index count) {
+  std::vector<double> values(count);
+  fetch(backend, from, values);
+  return values;
+}
+
 inline void send(Backend& backend, std::span<const double> from, double* to) {
   if (!from.empty()) backend.copy(to, from.data(), from.size_bytes(), Transfer::to_device);
 }

@@ -6,6 +6,8 @@
 
 namespace thalweg {
 
+inline constexpr double damping_slope = 1e-5;
+
 /// A component's distances to its bounds; 1 where it has none. A fixed component has none.
 struct Gaps {
   double lower, upper;
@@ -13,7 +15,7 @@ struct Gaps {
 
   /// The slope of a small linear term, relative to μ, that stops a variable with one bound from drifting away
   /// from it (Wächter and Biegler, 2006, section 3.7).
-  THALWEG_KERNEL double damping() const { return 1e-5 * (has_lower - has_upper); }
+  THALWEG_KERNEL double damping() const { return damping_slope * (has_lower - has_upper); }
 };
 
 struct Box {
@@ -120,13 +122,15 @@ struct StepToBoundary {
     const double per_upper = gap.has_upper * (1 / gap.upper);
     const double low_step = (target.lower - low * step) * per_lower - low;
     const double high_step = (target.upper + high * step) * per_upper - high;
+    // A step that passes a bound only by rounding is not to block the others.
+    const double noise = 4 * machine_epsilon * fabs(value);
     dzl[i] = low_step;
     dzu[i] = high_step;
     return {step != 0 ? (slope + centering.mu * (per_upper - per_lower + gap.damping())) * step : 0,
             (low - high) * step,
             gap.lower * low_step + gap.upper * high_step,
             (low_step - high_step) * step,
-            larger(-step * per_lower, step * per_upper),
+            larger(gap.has_lower * -step / (gap.lower + noise), gap.has_upper * step / (gap.upper + noise)),
             larger(-low_step / larger(low, 1e-300), -high_step / larger(high, 1e-300)),
             fabs(step) / (1 + fabs(value))};
   }
@@ -142,6 +146,21 @@ struct Advance {
 
   THALWEG_KERNEL void operator()(Index i) const {
     out[i] = clamped(v[i] + alpha * dv[i], box.lower[i], box.upper[i]);
+  }
+};
+
+/// The same, but each component goes at most this fraction of the way to its bound.
+struct AdvanceClipped {
+  double* out;
+  Box box;
+  const double* v;
+  const double* dv;
+  double alpha, fraction;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const double value = v[i], low = box.lower[i], high = box.upper[i];
+    out[i] = clamped(value + clamped(alpha * dv[i], fraction * (low - value), fraction * (high - value)), low,
+                     high);
   }
 };
 

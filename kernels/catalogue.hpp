@@ -22,9 +22,10 @@ struct EvaluateTapes;
 using Catalogue = KernelList<
     // vector_kernels.hpp
     struct Fill, struct Shift, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
-    struct MultiplyByGathered, struct Dot, struct Norms,
+    struct MultiplyByGathered, struct Divide, struct Dot, struct Norms, struct ProductNorms,
     // row_kernels.hpp
     FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>,
+    FoldBlocks<struct AbsoluteTerms>, FoldRows<AbsoluteTerms>,
     FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>,
     FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>,
     FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>,
@@ -36,6 +37,7 @@ using Catalogue = KernelList<
     struct GatherDefined, struct GatherDiagonal, struct LowRankPivots, struct WeighLowRank,
     struct PrimalDiagonal, struct DualDiagonal, struct PrimalScale, struct DualScale, struct ScaleEntries,
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
+    struct FinishTermSizes,
     // factor_kernels.hpp
     struct Scatter, struct SubtractAt, struct FinishThinColumns, struct SolveThinColumns,
     struct InspectBlockPivots, struct CountPivots, struct Transpose, struct WidenIndices,
@@ -45,16 +47,19 @@ using Catalogue = KernelList<
     struct GatherFrontVectors, struct ForwardInStep, struct ForwardUnderStep, struct FetchSolvedRows,
     struct BackwardUnderStep, struct BackwardInStep,
     // barrier_kernels.hpp
-    struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct BarrierTerms,
+    struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct AdvanceClipped, struct BarrierTerms,
     struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct RaiseBoundMultipliers, struct PushInside,
     struct ConstraintRhs,
     // method_kernels.hpp
     struct ConstraintProducts, struct Centrality, struct DualBoxStep, struct FindSlackRows, struct RankTwoUpdate,
+    struct RelativeNorms, struct EquationSizes, struct DampingByRoom,
     // optimality_kernels.hpp
-    struct KktResiduals, struct TestVariables, struct TestScaled, struct Excess, struct LinearFall,
-    struct LargestFinite,
+    struct KktResiduals,
+    // verdict_kernels.hpp
+    struct TestVariables, struct TestRows, struct TestBalance, struct DualResidual, struct Excess,
+    struct ViolationSlopes, struct LargestFinite,
     // scaling_kernels.hpp
-    struct ChooseRowScales, struct SlackBounds>;
+    struct ClearUndefinedIfFixed>;
 // clang-format on
 
 template <class Kernel, class... Kernels>

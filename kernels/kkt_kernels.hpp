@@ -165,6 +165,16 @@ struct RecoverSlackStep {
   }
 };
 
+/// `out` comes in as the sum of the magnitudes of a row's off-diagonal terms, equilibrated.
+struct FinishTermSizes {
+  double* out;
+  const double* scale;
+  const double* hessian;
+  const double* x;
+
+  THALWEG_KERNEL void operator()(Index j) const { out[j] = out[j] / scale[j] + fabs(hessian[j] * x[j]); }
+};
+
 /// `residual` comes in as the product of the off-diagonal part with the solution.
 struct FinishResidual {
   struct Result {

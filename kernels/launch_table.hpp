@@ -14,6 +14,7 @@
 #include "kernels/scaling_kernels.hpp"
 #include "kernels/totals.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "kernels/verdict_kernels.hpp"
 
 namespace thalweg {
 

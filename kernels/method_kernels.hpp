@@ -89,6 +89,51 @@ struct FindSlackRows {
   }
 };
 
+/// The norms of a step, each component over its variable's size, or its unit if that is more.
+struct RelativeNorms {
+  using Result = Norms::Result;
+  const double* step;
+  const double* v;
+  const double* unit;
+
+  THALWEG_KERNEL Result operator()(Index i) const { return Norms::of(step[i] / larger(fabs(v[i]), unit[i])); }
+};
+
+/// `size` comes in as Σ |J x| for each row, and gains the row's other terms. Where all vanish, a share of the
+/// row's unit stands in.
+struct EquationSizes {
+  double* size;
+  double* squared;
+  const double* slack;
+  const double* residual;
+  const double* unit;
+  double least_share;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const double terms = larger(size[i] + fabs(slack[i]), larger(fabs(residual[i]), least_share * unit[i]));
+    size[i] = terms;
+    squared[i] = terms * terms;
+  }
+};
+
+/// `out` comes in as the slope of a function to minimise, and becomes weight / d², where d is the distance to
+/// the bound that descent leads to, or `reach` times the variable's size if that is less.
+struct DampingByRoom {
+  double* out;
+  Box box;
+  const double* v;
+  const double* unit;
+  double weight, reach;
+
+  THALWEG_KERNEL void operator()(Index i) const {
+    const Gaps gap = box.gaps(i, v[i]);
+    const double far = reach * larger(fabs(v[i]), unit[i]);
+    const double below = gap.has_lower != 0 ? gap.lower : far, above = gap.has_upper != 0 ? gap.upper : far;
+    const double distance = smaller(out[i] > 0 ? below : above, far);
+    out[i] = weight / (distance * distance);
+  }
+};
+
 /// Adds a · p pᵀ + b · q qᵀ to a matrix, with an index for each entry.
 struct RankTwoUpdate {
   double* values;

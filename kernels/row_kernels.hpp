@@ -17,6 +17,16 @@ struct LinearTerms {
   THALWEG_KERNEL double operator()(Index p) const { return coefficient[p] * in[index[p]]; }
 };
 
+/// |coefficient[p] · in[index[p]]|
+struct AbsoluteTerms {
+  static constexpr Fold fold = Fold::sum;
+  const double* coefficient;
+  const Index* index;
+  const double* in;
+
+  THALWEG_KERNEL double operator()(Index p) const { return fabs(coefficient[p] * in[index[p]]); }
+};
+
 /// coefficient[p] · in[first[p]] · in[second[p]]
 struct BilinearTerms {
   static constexpr Fold fold = Fold::sum;

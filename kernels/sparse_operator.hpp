@@ -22,7 +22,13 @@ class SparseRows {
     rows_.fold(LinearTerms{values, columns_.data(), in}, out);
   }
 
-  void largest_in_rows(const double* values, double* out) { rows_.fold(Magnitudes{values}, out); }
+  /// The largest, and the sum, of the magnitudes of the terms in each row of a product.
+  void largest_in_rows(const double* values, const double* in, double* out) {
+    rows_.fold(ScaledMagnitudes{values, columns_.data(), in}, out);
+  }
+  void sum_magnitudes(const double* values, const double* in, double* out) {
+    rows_.fold(AbsoluteTerms{values, columns_.data(), in}, out);
+  }
 
   const Index* columns() const { return columns_.data(); }
 

@@ -48,6 +48,16 @@ struct Multiply {
   THALWEG_KERNEL void operator()(Index i) const { out[i] = factor * x[i] * y[i]; }
 };
 
+/// out = factor · x / y, for each index
+struct Divide {
+  double* out;
+  double factor;
+  const double* x;
+  const double* y;
+
+  THALWEG_KERNEL void operator()(Index i) const { out[i] = factor * x[i] / y[i]; }
+};
+
 /// out += x ∘ y
 struct AddProduct {
   double* out;
@@ -99,6 +109,15 @@ struct Norms {
 
   THALWEG_KERNEL static Result of(double value) { return {fabs(value), value * value, fabs(value)}; }
   THALWEG_KERNEL Result operator()(Index i) const { return of(x[i]); }
+};
+
+/// The norms of x ∘ y.
+struct ProductNorms {
+  using Result = Norms::Result;
+  const double* x;
+  const double* y;
+
+  THALWEG_KERNEL Result operator()(Index i) const { return Norms::of(x[i] * y[i]); }
 };
 
 }  // namespace thalweg

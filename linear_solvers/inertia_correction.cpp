@@ -56,7 +56,7 @@ bool InertiaCorrection::attempt(const Request& request) {
   while (curvature == KktSystem::Curvature::negative && raise_primal()) curvature = factorize();
   double error = infinity;
   if (curvature == KktSystem::Curvature::positive)
-    error = system_.solve(request.r, request.rc, request.dv, request.dy);
+    error = system_.solve(request.r, request.rc, request.dv, request.dy, request.target);
   return error <= usable_error;
 }
 

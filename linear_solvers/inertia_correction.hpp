@@ -21,6 +21,7 @@ class InertiaCorrection {
     const double* rc;
     double* dv;
     double* dy;
+    double target = RefinedSolver::usual_target;
   };
 
   /// Returns false if no regularization gives a solution, or the time limit passes.
@@ -28,6 +29,9 @@ class InertiaCorrection {
 
   /// Gives the fallback a spell, from the next matrix on, unless it is resting.
   void distrust_fixed_order() { distrusted_ = true; }
+
+  /// For matrices that have nothing to do with the earlier ones, whose δw would be no guide.
+  void forget_shifts() { last_primal_ = 0; }
 
   Regularization applied() const { return applied_; }
   /// Whether the matrix needed help against singularity, so that the equations may not hold.

@@ -20,11 +20,6 @@ DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
 DerivativeValues::DerivativeValues(Backend& backend, const DerivativeStructure& structure)
     : offsets_(structure), values_(backend, offsets_.end) {}
 
-std::vector<double> DerivativeValues::download_jacobian() const {
-  const std::vector<double> all = values_.download();
-  return {all.begin() + offsets_.jacobian, all.begin() + offsets_.low_rank};
-}
-
 struct KktSystem::Assembly {
   Sparsity off_diagonal;
   std::vector<PivotKind> kinds;
@@ -184,10 +179,27 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   return inertia.negative + inertia.zero < negative_eigenvalues_ ? Curvature::singular : Curvature::positive;
 }
 
-double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy) {
+// The matrix is held equilibrated, so the scales are taken out of the vector and of the product.
+void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
+  double* in = solution_.data();
+  const double* scale = scale_.data();
+  const AbsoluteTerms terms{solver_.off_diagonal(), solver_.columns(), in};
+  backend_.for_each(n_, Divide{in, 1, x, scale});
+  if (low_rank_ > 0) {
+    rows_.fold(terms, in, 1);  // the low-rank rows get |Ũ| |x|, times their scales
+    const Divide unscale{in + n_ + m_, 1, in + n_ + m_, scale + n_ + m_};
+    backend_.for_each(low_rank_, unscale);
+    backend_.for_each(low_rank_, unscale);
+  }
+  backend_.for_each(m_, Divide{in + n_, 1, y, scale + n_});
+  rows_.fold(terms, out, 0);
+  backend_.for_each(n_, FinishTermSizes{out, scale, hessian_diagonal_.data(), x});
+}
+
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target) {
   backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
   backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
-  const double error = solver_.solve(rhs_.data(), solution_.data());
+  const double error = solver_.solve(rhs_.data(), solution_.data(), target);
   backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
   backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_,
                                          slack_inverse_.data()});

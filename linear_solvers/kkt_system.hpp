@@ -21,7 +21,6 @@ class DerivativeValues {
     return {values_.data(), values_.data() + offsets_.low_rank, values_.data() + offsets_.low_rank_weights};
   }
   const Offsets& offsets() const { return offsets_; }
-  std::vector<double> download_jacobian() const;
 
  private:
   Offsets offsets_;
@@ -74,7 +73,11 @@ class KktSystem {
   Curvature factorize(Regularization regularization);
 
   /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error.
-  double solve(const double* r, const double* rc, double* dv, double* dy);
+  double solve(const double* r, const double* rc, double* dv, double* dy,
+               double target = RefinedSolver::usual_target);
+
+  /// out = |H| |x| + |J|ᵀ |y|, by the matrix that was set last, without the fixed variables.
+  void sum_term_sizes(const double* x, const double* y, double* out);
 
   Index constraints() const { return m_; }
   /// There are more equalities than variables that can move, so the matrix needs δc.

@@ -12,7 +12,6 @@
 namespace thalweg {
 namespace {
 
-constexpr double target = 1e-10;
 constexpr int max_refinement_steps = 6;
 constexpr int max_krylov_steps = 10;
 constexpr int krylov_patience = 3;  ///< steps without a gain
@@ -115,7 +114,7 @@ double RefinedSolver::update_residual(const double* rhs, const double* solution)
   return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
 }
 
-double RefinedSolver::solve(const double* rhs, double* solution) {
+double RefinedSolver::solve(const double* rhs, double* solution, double target) {
   const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
   Backend& backend = context_.backend;
   apply_inverse(rhs, solution);
@@ -133,12 +132,12 @@ double RefinedSolver::solve(const double* rhs, double* solution) {
     error = refined;
     if (slow) break;
   }
-  return error > target && error < infinity ? krylov_steps(rhs, solution, error) : error;
+  return error > target && error < infinity ? krylov_steps(rhs, solution, error, target) : error;
 }
 
 /// Generalised conjugate residuals: each preconditioned residual is made orthogonal, after multiplication by
 /// the matrix, to those before it. That removes the few directions in which the factors are poor.
-double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error) {
+double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error, double target) {
   Backend& backend = context_.backend;
   const auto dot = [&](const double* a, const double* b) { return backend.reduce(size_, Dot{a, b}).value; };
   const auto add = [&](double* to, double factor, const double* from) {

@@ -34,8 +34,9 @@ class RefinedSolver {
   bool factorize(Index most_negative = std::numeric_limits<Index>::max());
   Inertia inertia() const { return active_->inertia(); }
 
-  /// Returns the backward error, which is below 1e-10 unless refinement stalled.
-  double solve(const double* rhs, double* solution);
+  static constexpr double usual_target = 1e-10;
+  /// Returns the backward error, which is below the target unless refinement stalled.
+  double solve(const double* rhs, double* solution, double target = usual_target);
   /// ‖solution‖ / ‖rhs‖ in the last solve.
   double growth() const { return growth_; }
 
@@ -48,7 +49,7 @@ class RefinedSolver {
   std::unique_ptr<Factorization> analyse_first_choice();
   void apply_inverse(const double* rhs, double* solution);
   double update_residual(const double* rhs, const double* solution);
-  double krylov_steps(const double* rhs, double* solution, double error);
+  double krylov_steps(const double* rhs, double* solution, double error, double target);
 
   SolveContext context_;
   FactorizationSettings settings_;

@@ -107,9 +107,8 @@ Triplets counted_from_zero(Triplets triplets, Index first_index) {
 CallbackProblem::CallbackProblem(CallbackModel model, Backend* home) : model_(std::move(model)), home_(home) {
   check_complete(model_);
   ProblemData& data = model_.data;
-  for (std::vector<double>* bounds : {&data.x_lower, &data.x_upper, &data.c_lower, &data.c_upper}) {
-    std::ranges::transform(*bounds, bounds->begin(), as_bound);
-  }
+  for (Index j = 0; j < data.variables(); ++j) drop_huge_bounds(data.x_lower[j], data.x_upper[j]);
+  for (Index i = 0; i < data.constraints(); ++i) drop_huge_bounds(data.c_lower[i], data.c_upper[i]);
   const Index n = data.variables();
   const MatrixShape jacobian{"Jacobian", data.constraints(), n, false}, hessian{"Hessian", n, n, true};
   if (!model_.hessian) model_.hessian_entries = {};

@@ -219,8 +219,8 @@ class Planner {
     plan_.gradient = gradient_.vector_map(n_);
     plan_.inner_weights = inner_weights_.vector_map(2 * inner_count_);
     plan_.hessian = hessian_.matrix_map(n_, n_, structure.hessian);
-    structure.linear_constraints =
-        std::all_of(degree_.begin(), degree_.begin() + m_, [](int d) { return d <= 1; });
+    for (Index i = 0; i < m_; ++i) structure.linear_rows.push_back(degree_[i] <= 1);
+    structure.linear_constraints = std::ranges::count(structure.linear_rows, false) == 0;
     structure.quadratic_objective = degree_[m_] <= 2;
   }
 

@@ -91,14 +91,16 @@ void Model::set_start(const Variable& variable, double start) {
 
 void Model::set_bounds(const Variable& variable, double lower, double upper) {
   check_range(variable.index(), data().variables(), "variable");
-  state_->patterns->data().x_lower[variable.index()] = as_bound(lower);
-  state_->patterns->data().x_upper[variable.index()] = as_bound(upper);
+  drop_huge_bounds(lower, upper);
+  state_->patterns->data().x_lower[variable.index()] = lower;
+  state_->patterns->data().x_upper[variable.index()] = upper;
 }
 
 void Model::set_constraint_bounds(Index constraint, double lower, double upper) {
   check_range(constraint, data().constraints(), "constraint");
-  state_->patterns->data().c_lower[constraint] = as_bound(lower);
-  state_->patterns->data().c_upper[constraint] = as_bound(upper);
+  drop_huge_bounds(lower, upper);
+  state_->patterns->data().c_lower[constraint] = lower;
+  state_->patterns->data().c_upper[constraint] = upper;
 }
 
 void Model::set_value(const Parameter& parameter, double value) {

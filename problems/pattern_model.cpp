@@ -23,8 +23,9 @@ void PatternModel::check_sum(Sum sum) const { check_range(sum, sums(), "sum"); }
 Index PatternModel::add_variable(double start, double lower, double upper, std::string name) {
   const Index index = checked_index(data_.x_start.size() + 1, "variables") - 1;
   data_.x_start.push_back(start);
-  data_.x_lower.push_back(as_bound(lower));
-  data_.x_upper.push_back(as_bound(upper));
+  drop_huge_bounds(lower, upper);
+  data_.x_lower.push_back(lower);
+  data_.x_upper.push_back(upper);
   if (!name.empty()) {
     data_.variable_names.resize(index);
     data_.variable_names.push_back(std::move(name));
@@ -37,8 +38,9 @@ PatternModel::Sum PatternModel::add_constraint(double lower, double upper, std::
     data_.constraint_names.resize(data_.c_lower.size());
     data_.constraint_names.push_back(std::move(name));
   }
-  data_.c_lower.push_back(as_bound(lower));
-  data_.c_upper.push_back(as_bound(upper));
+  drop_huge_bounds(lower, upper);
+  data_.c_lower.push_back(lower);
+  data_.c_upper.push_back(upper);
   is_inner_.push_back(false);
   return checked_index(is_inner_.size(), "constraints") - 1;
 }

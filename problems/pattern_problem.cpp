@@ -183,6 +183,10 @@ std::string PatternProblem::undefined_operation(Index function, std::span<const 
   return find_undefined_operation(*model_, sum, x);
 }
 
+bool PatternProblem::step_into_domain(std::span<double> x, std::span<const double> sizes) const {
+  return thalweg::step_into_domain(*model_, x, sizes);
+}
+
 void PatternProblem::set_parameter(const PatternModel::Slot& slot, double value) {
   const Tapes::Placement& placement = plan_.placements[slot.instance.pattern];
   plan_.tapes.parameters[placement.parameters + slot.parameter * placement.stride + slot.instance.number] =

@@ -24,6 +24,7 @@ class PatternProblem final : public Problem {
   std::unique_ptr<Evaluator> make_evaluator(Backend& backend) const override;
 
   std::string undefined_operation(Index function, std::span<const double> x) const override;
+  bool step_into_domain(std::span<double> x, std::span<const double> sizes) const override;
 
   /// Follows a change that the model's owner has made to an adjustable pattern.
   void set_parameter(const PatternModel::Slot& slot, double value);

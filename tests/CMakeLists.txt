@@ -14,12 +14,13 @@ endfunction()
 
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
-  backend_test.cpp device_test.cpp factorization_test.cpp kkt_system_test.cpp methods_test.cpp
-  planted_solution_test.cpp solve_test.cpp strict_backend_test.cpp warm_start_test.cpp)
+  backend_test.cpp device_test.cpp evidence_test.cpp factorization_test.cpp kkt_system_test.cpp methods_test.cpp
+  planted_solution_test.cpp presolve_test.cpp solve_test.cpp solved_test_test.cpp starts_test.cpp
+  strict_backend_test.cpp warm_start_test.cpp)
 set(model_tests
   ampl_protocol_test.cpp callback_problem_test.cpp campaign_test.cpp command_line_test.cpp core_test.cpp
   fortran_test.cpp matpower_test.cpp model_test.cpp nl_test.cpp pattern_test.cpp sif_test.cpp
-  support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp)
+  support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
 foreach(group solver_tests model_tests)
   target_sources(thalweg_tests PRIVATE ${${group}})
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})

@@ -3,6 +3,7 @@
 #include "kernels/backends.hpp"
 #include "kernels/optimality_kernels.hpp"
 #include "kernels/sparse_operator.hpp"
+#include "kernels/verdict_kernels.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace thalweg::testing {
@@ -63,10 +64,12 @@ TEST_P(BackendContract, SparseProductsHandleEmptyShortAndLongRows) {
                y = random_vector(sparsity.rows(), 5);
   Values ax(y.size()), aty(columns), largest(y.size());
   const std::vector<Index> rows = sparsity.entry_rows();
+  Values magnitudes(y.size());
   for (Index p = 0; p < sparsity.entries(); ++p) {
     ax[rows[p]] += a[p] * x[sparsity.column[p]];
     aty[sparsity.column[p]] += a[p] * y[rows[p]];
-    largest[rows[p]] = std::max(largest[rows[p]], std::abs(a[p]));
+    largest[rows[p]] = std::max(largest[rows[p]], std::abs(a[p] * x[sparsity.column[p]]));
+    magnitudes[rows[p]] += std::abs(a[p] * x[sparsity.column[p]]);
   }
   SparseOperator matrix(backend(), sparsity, columns);
   const Vector values(backend(), a), in(backend(), x), multipliers(backend(), y);
@@ -75,8 +78,10 @@ TEST_P(BackendContract, SparseProductsHandleEmptyShortAndLongRows) {
   EXPECT_THAT(by_row.download(), near(ax, 1e-12));
   matrix.multiply_transposed(values.data(), multipliers.data(), by_column.data());
   EXPECT_THAT(by_column.download(), near(aty, 1e-12));
-  matrix.largest_in_rows(values.data(), by_row.data());
+  matrix.largest_in_rows(values.data(), in.data(), by_row.data());
   EXPECT_EQ(by_row.download(), largest);
+  matrix.sum_magnitudes(values.data(), in.data(), by_row.data());
+  EXPECT_THAT(by_row.download(), near(magnitudes, 1e-10));
 }
 
 /// Lower bound only, upper bound only, both, free, fixed.
@@ -107,7 +112,7 @@ TEST_P(BarrierKernels, StepToBoundary) {
   const auto measures = backend().reduce(
       5, StepToBoundary{
              dzl.data(), dzu.data(), box(), {step, 0, 0}, v(), zl(), zu(), put({1, 1, 1, 1, 1}), step});
-  EXPECT_DOUBLE_EQ(measures.primal_rate, 4);
+  EXPECT_NEAR(measures.primal_rate, 4, 1e-14);
   EXPECT_DOUBLE_EQ(measures.slope, 94);
   EXPECT_THAT(dzl.download(), near({3, 0, -2 - 2 / 1.5, 0, 0}, 1e-14));
   EXPECT_THAT(dzu.download(), near({0, 0, 3, 0, 0}, 1e-14));
@@ -122,18 +127,40 @@ TEST_P(BarrierKernels, KktResidualsLeaveOutFixedVariables) {
 }
 
 TEST_P(BarrierKernels, SolvedTestWeighsAMultiplierByTheBoundItPointsAt) {
-  const auto test = [&](const Values& x, const Values& z) {
-    return backend().reduce(5, TestVariables{box(), put(x), put(z), 1});
+  const double* ones = put(Values(5, 1));
+  const auto test = [&](const Values& x, const Values& slopes) {
+    return backend().reduce(5, TestVariables{box(), put(x), ones, put(slopes), ones, ones});
   };
-  EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {-5, 5, 2, 0, 99}).stationarity, 0.5);
-  EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {5, 0, 0, 0, 0}).stationarity, 5);
-  EXPECT_EQ(test({-0.25, 4.5, 0, 7, 2}, Values(5)).violation, 0.5);
+  EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {5, -5, -2, 0, -99}).stationarity, 0.5);
+  EXPECT_EQ(test({0, 3, 0.75, 7, 2}, {-5, 0, 0, 0, 0}).stationarity, 5);
   EXPECT_TRUE(std::isnan(test({0, 0, 0, 0, 2}, {0, 0, 0, 0, infinity}).undefined));
+}
+
+TEST_P(BarrierKernels, ARowIsMeasuredAgainstItsBoundAndItsTerms) {
+  const auto test = [&](double value, double upper, double terms) {
+    const double* one = put({1});
+    return backend().reduce(1, TestRows{{put({-infinity}), put({upper})},
+                                        put({value}),
+                                        put({0}),
+                                        put({2}),
+                                        put({terms}),
+                                        one,
+                                        one,
+                                        1e-3});
+  };
+  EXPECT_EQ(test(4.5, 3, 1.5).violation, 0.5);
+  EXPECT_EQ(test(4.5, 3, 1.5).relative_violation, 0.25);
+  EXPECT_EQ(test(4.5, 3, 1.5).cost, 3);
+  EXPECT_EQ(test(1e-5, 0, 1e9).violation_above_rounding, 1e-5);
+  EXPECT_EQ(test(1e-5, 0, 1e12).violation_above_rounding, 0);
+  EXPECT_EQ(test(2, 1, 1e18).violation_above_rounding, 1);
 }
 
 TEST_P(BarrierKernels, ALinearFallEndsAtABoundOrAtTheVariablesOwnSize) {
   const auto fall = [&](double lower, double x, double upper, double slope) {
-    return backend().reduce(1, LinearFall{{put({lower}), put({upper})}, put({x}), put({slope})}).value;
+    return backend()
+        .reduce(1, ViolationSlopes{{put({lower}), put({upper})}, put({x}), put({slope}), put({1})})
+        .total;
   };
   EXPECT_EQ(fall(0, 0.25, infinity, 2), 0.5);
   EXPECT_EQ(fall(0, 0.25, infinity, -2), 2);

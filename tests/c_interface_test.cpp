@@ -63,6 +63,18 @@ TEST_F(CInterface, SolvesLogsStopsAndResumes) {
   EXPECT_EQ(thalweg_solve(solver), THALWEG_INTERRUPTED);
 }
 
+TEST_F(CInterface, GivesTheEvidenceOfAConflict) {
+  const Pair start{5, -5}, lower{4, -9}, upper{9, -1};
+  thalweg_set_variables(solver, 2, start.data(), lower.data(), upper.data());
+  ASSERT_EQ(thalweg_solve(solver), THALWEG_INFEASIBLE);
+  Pair z{}, ray{7, 7};
+  double y = 0;
+  thalweg_get_evidence(solver, nullptr, &y, z.data(), ray.data());
+  EXPECT_EQ(y, -1);
+  EXPECT_THAT(z, close_to({-1, 4}));
+  EXPECT_THAT(ray, close_to({0, 0}));
+}
+
 TEST_F(CInterface, ErrorsAndExceptionsBecomeACodeAndAMessage) {
   const auto message_for = [&](int code) {
     return std::string(code == THALWEG_ERROR ? thalweg_message(solver) : "no error");

@@ -77,8 +77,9 @@ TEST_P(DeviceSolve, EachFormulationAndFactorizationReachesTheTolerance) {
 }
 
 TEST_P(DeviceSolve, ADenseRowRulesOutCondensing) {
-  EXPECT_THAT(solve_optimal(membrane(25, false)).linear_solver, HasSubstr("condensed"));
-  EXPECT_THAT(solve_optimal(membrane(25, true)).linear_solver, Not(HasSubstr("condensed")));
+  const Options rows_kept{.presolve = "off"};
+  EXPECT_THAT(solve_optimal(membrane(25, false), rows_kept).linear_solver, HasSubstr("condensed"));
+  EXPECT_THAT(solve_optimal(membrane(25, true), rows_kept).linear_solver, Not(HasSubstr("condensed")));
   EXPECT_THAT(error_of([&] { solve(backend(), membrane(125, true), {.kkt = "condensed"}); }),
               HasSubstr("would be too dense"));
 }

@@ -240,5 +240,13 @@ TEST(Nl, NamesComeFromTheFilesBesideIt) {
   EXPECT_THAT(problem.data().notes, ::testing::ElementsAre(HasSubstr("the .col file is ignored")));
 }
 
+TEST(Nl, AHugeBoundCountsUnlessItIsAUsualStandInForInfinity) {
+  const ScratchFolder folder;
+  const NlModel model{{"0_-1e20_1e20", "0_-1e30_1e308", "0_-5e22_7e23", "2_1e20", "4_1e30"}};
+  const ProblemData data = read_model(folder.write("m.nl", model.text())).data();
+  EXPECT_EQ(data.x_lower, (Values{-infinity, -infinity, -5e22, 1e20, 1e30}));
+  EXPECT_EQ(data.x_upper, (Values{infinity, infinity, 7e23, infinity, 1e30}));
+}
+
 }  // namespace
 }  // namespace thalweg::testing

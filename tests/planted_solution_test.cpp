@@ -3,6 +3,7 @@
 #include <random>
 
 #include "tests/support/solving.hpp"
+#include "tests/support/twin.hpp"
 
 namespace thalweg::testing {
 namespace {
@@ -72,6 +73,49 @@ TEST(PlantedSolution, IsFoundByEveryPublishedMethod) {
       EXPECT_THAT(solve_optimal(model, {.tol = 1e-7, .method = method}).x, near(x, 1e-3));
     }
   }
+}
+
+/// The planted problem, or for every third seed one that a further row makes infeasible, or a further
+/// variable unbounded.
+std::pair<PatternModel, Status> plant_any_verdict(unsigned seed) {
+  auto [model, x] = plant(seed);
+  if (seed % 3 == 0) return {std::move(model), Status::optimal};
+  const Index added = model.add_variable(0, 0, infinity);
+  if (seed % 3 == 1) {
+    const PatternModel::Sum disc = model.add_constraint(-infinity, 1),
+                            line = model.add_constraint(2, infinity);
+    for (const Index j : {0, added}) {
+      model.add_quadratic(disc, j, j, 1);
+      model.add_linear(line, j, 1);
+    }
+    return {std::move(model), Status::infeasible};
+  }
+  const PatternModel::Sum row = model.add_constraint(-3, infinity);
+  model.add_linear(row, 0, 1);
+  model.add_linear(row, added, 2);
+  model.add_linear(PatternModel::objective, added, -1);
+  return {std::move(model), Status::unbounded};
+}
+
+TEST(PlantedSolution, ATwinInOtherUnitsEndsTheSameWayInAboutAsManySteps) {
+  constexpr unsigned seeds = 90;
+  double log_ratios = 0;
+  for (unsigned seed = 1; seed <= seeds; ++seed) {
+    SCOPED_TRACE(seed);
+    auto [model, verdict] = plant_any_verdict(seed);
+    const PatternProblem problem(std::move(model));
+    const Twin twin(problem, 6, seed);
+    const Result original = solve(problem), rescaled = solve(twin);
+    EXPECT_EQ(to_string(original.status), to_string(verdict));
+    EXPECT_EQ(to_string(rescaled.status), to_string(verdict));
+    if (verdict == Status::optimal) {
+      EXPECT_NEAR(rescaled.objective / twin.objective_factor(), original.objective,
+                  1e-7 * std::max(1.0, std::abs(original.objective)));
+    }
+    EXPECT_LE(rescaled.iterations, 4 * original.iterations + 10);
+    log_ratios += std::log((rescaled.iterations + 1.0) / (original.iterations + 1.0));
+  }
+  EXPECT_NEAR(std::exp(log_ratios / seeds), 1, 0.25);
 }
 
 }  // namespace

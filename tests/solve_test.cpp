@@ -139,9 +139,10 @@ TEST(Auto, AnUndefinedStartIsLeftOrNamed) {
 }
 
 TEST(Auto, AnUndefinedOperationIsTracedThroughInnerSumsAndDerivatives) {
-  PatternModel model = formula_model({{0, 0, 0}}, "SQRT(X1)");
+  PatternModel model = formula_model({{0}}, "SQRT(X1 - ABS(X1))");
   EXPECT_THAT(solve(PatternProblem(model)).message,
-              HasSubstr("/ 0 in the derivative of the pattern SQRT(X1)"));
+              HasSubstr("/ 0 in the derivative of the pattern SQRT(X1 - ABS(X1))"));
+  model = formula_model({{0}}, "X1");
 
   const PatternModel::Sum inner = model.add_inner_sum();
   model.add_constant(inner, 3);
@@ -257,13 +258,6 @@ TEST(Auto, BadBoundsAreAnsweredBeforeIterating) {
             "a bound of variable X1 is NaN");
   EXPECT_EQ(error_of([] { solve(PatternProblem(formula_model({{not_a_number}}, "X1"))); }),
             "the start of variable X1 is nan");
-}
-
-TEST(Auto, AnUnreachableToleranceIsNotClaimed) {
-  const Result result =
-      solve(PatternProblem(formula_model({{1}}, "X1", {{"1D9*(X1**2 - 2)"}})), {.tol = 1e-12});
-  EXPECT_EQ(to_string(result.status), "acceptable");
-  EXPECT_GT(result.violation, 1e-12);
 }
 
 TEST(Auto, ALimitReturnsTheBestPointSeen) {

@@ -23,8 +23,7 @@ TEST_P(Resume, FromASolutionNeedsNoAnalysisAndHardlyAStep) {
 }
 
 TEST(Engine, ResumesAfterAChangeOfBoundsInFewerIterationsWithEveryMethod) {
-  for (const char* method :
-       {"auto", "liu-sun", "akrotirianakis-rustem", "griva", "yamashita", "chen-goldfarb"}) {
+  for (const std::string& method : all_methods) {
     SCOPED_TRACE(method);
     PatternModel model = hs71();
     Engine solver({.method = method});

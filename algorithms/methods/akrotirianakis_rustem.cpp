@@ -33,7 +33,9 @@ class AkrotirianakisRustem final : public Method {
   /// ‖F‖ of (3)
   double kkt_norm(double mu) {
     const Iterate& iterate = parts_.iterate;
-    return std::sqrt(iterate.residuals().dual_squares + iterate.point().residual_norms.squares +
+    const double weight = iterate.residual_weight(mu);
+    return std::sqrt(weight * weight *
+                         (iterate.residuals().dual_squares + iterate.point().residual_norms.squares) +
                      parts_.centrality(mu).distance_squares);
   }
 

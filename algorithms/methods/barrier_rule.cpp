@@ -30,6 +30,15 @@ void BarrierRule::hold() {
   mu_ = std::clamp(0.8 * iterate_.mean_product(), least_mu_, std::max(least_mu_, largest_mu_));
 }
 
+bool BarrierRule::raise_for(double gain) {
+  constexpr double share_of_gain = 0.1, far_below = 100;
+  floor_ = share_of_gain * gain / std::max(1, iterate_.form().bound_count());
+  if (free_ || !adaptive_ || floor_ < far_below * mu_ || raises_left_ == 0) return false;
+  --raises_left_;
+  mu_ = floor_;
+  return true;
+}
+
 bool BarrierRule::lower() {
   if (mu_ <= least_mu_ || iterate_.form().bound_count() == 0) return false;
   mu_ = next_barrier_parameter(mu_, least_mu_);
@@ -66,7 +75,7 @@ void BarrierRule::choose_from(const Direction& predictor, bool nonconvex) {
   const double change = primal * step.by_primal + dual * step.by_dual + primal * dual * step.by_both;
   const double ratio = std::clamp(1 + change / iterate_.residuals().product_sum, 0.0, 1.0);
   const double mu = std::max(nonconvex ? 0.1 : 1e-6, ratio * ratio * ratio) * iterate_.mean_product();
-  mu_ = std::clamp(mu, least_mu_, std::max(least_mu_, largest_mu_));
+  mu_ = std::clamp(nonconvex ? std::max(mu, floor_) : mu, least_mu_, std::max(least_mu_, largest_mu_));
 }
 
 }  // namespace thalweg

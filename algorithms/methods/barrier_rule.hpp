@@ -21,6 +21,10 @@ class BarrierRule {
   bool update(double least_mu);
   /// Sets a free μ by how far the step that aims at μ = 0 gets (Mehrotra, 1992).
   void choose_from(const Direction& predictor, bool nonconvex);
+  /// After a step that needed a shift, raises a μ that is far below what the objective still gains for each
+  /// bound. Such a μ lets the iterate hug the bounds, and find one active bound in each step. Returns whether
+  /// it did.
+  bool raise_for(double gain);
   /// Holds μ, since steps are failing.
   void hold();
   /// Lowers μ although its barrier problem is unsolved. Returns false if it is at its least.
@@ -33,6 +37,8 @@ class BarrierRule {
 
   const Iterate& iterate_;
   bool adaptive_, free_;
+  int raises_left_ = 10;  ///< of a held μ, which must fall in the end
+  double floor_ = 0;      ///< of a free μ, in a step that needs a shift
   double mu_, least_mu_ = 0, largest_mu_ = infinity;
   std::array<double, 4> recent_errors_;
   std::size_t remembered_ = 0;

@@ -37,7 +37,9 @@ class FilterMethod final : public Method {
  private:
   bool has_recovered() const {
     const double remaining = penalty_.remaining();
-    return parts_.monitor.is_feasible() || remaining <= 1e-3 || (remaining <= 0.9 && newton_.can_resume());
+    // After diverging multipliers, a small gain would only lead Newton's steps into the same trouble again.
+    const double enough = newton_.diverged() ? 0.1 : 0.9;
+    return parts_.monitor.is_feasible() || remaining <= 1e-3 || (remaining <= enough && newton_.can_resume());
   }
 
   MethodParts& parts_;

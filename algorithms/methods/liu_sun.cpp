@@ -31,7 +31,7 @@ class LiuSun final : public Method {
   }
 
   /// Rounding can end the approach to a singular point early, so a stall needs less evidence.
-  std::optional<Status> reconsider(Status status) override {
+  Status reconsider(Status status) override {
     const Monitor& monitor = parts_.monitor;
     const bool singular = status == Status::stalled && !monitor.has_solution() &&
                           monitor.at_singular_point(std::sqrt(options_.singular_tol));

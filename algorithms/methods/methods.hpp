@@ -6,7 +6,8 @@
 
 namespace thalweg {
 
-std::unique_ptr<Method> make_auto_method(MethodParts& parts);
+std::unique_ptr<Method> make_root_finding(MethodParts& parts);
+std::unique_ptr<Method> make_cautious_root_finding(MethodParts& parts);
 std::unique_ptr<Method> make_filter_method(MethodParts& parts);
 std::unique_ptr<Method> make_cautious_filter_method(MethodParts& parts);
 std::unique_ptr<Method> make_liu_sun(MethodParts& parts);

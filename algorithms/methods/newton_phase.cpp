@@ -1,31 +1,24 @@
 #include "algorithms/methods/newton_phase.hpp"
 
 namespace thalweg {
-namespace {
-
-constexpr int watchdog_trigger = 10;  ///< shortened steps in a row
-
-/// Whether the equations alone determine the variables.
-bool is_square(const StandardForm& form) {
-  const auto slacks = form.fixed().begin() + form.n();
-  return std::count(form.fixed().begin(), slacks, false) == std::count(slacks, form.fixed().end(), true);
-}
-
-}  // namespace
 
 NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
     : parts_(parts),
-      proximal_(style.proximal && !is_square(parts.form)),
       barrier_(parts.iterate, style.adaptive, parts.first_mu(parts.options.mu_init)),
       filter_(parts.iterate.point().infeasibility()),
-      predictor_(parts.backend, parts.form.n(), parts.form.m()),
-      saved_(parts.backend, parts.form.n(), parts.form.m()) {}
+      watchdog_(parts, filter_),
+      shortfall_(parts, style.proximal),
+      divergence_(parts),
+      predictor_(parts.make_direction()) {}
 
 bool NewtonPhase::iterate() {
-  if (watchdog_left_ > 0 && continue_watchdog()) return true;
-  if (barrier_.update(parts_.monitor.least_mu())) {
+  if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute(mu(), parts_.step); }))
+    return true;
+  diverged_ = divergence_.multipliers_diverge();
+  if (diverged_) return false;
+  if (update_barrier()) {
     filter_.clear();
-    shortened_ = 0;
+    watchdog_.note_step(false);
   }
   Outcome outcome = filter_step();
   if (outcome == Outcome::inaccurate) {
@@ -39,23 +32,19 @@ bool NewtonPhase::iterate() {
   return outcome == Outcome::moved || (outcome == Outcome::rejected && step_on_kkt_error());
 }
 
-bool NewtonPhase::take_longest(char kind) {
-  return parts_.record(
-      parts_.search.take(parts_.step, parts_.step.primal_length(rule().boundary_fraction), rule()), mu(),
-      kind);
-}
-
-/// The shift of Chen and Goldfarb's (2.3) with a very large r. It leaves an ordinary step as it is, and keeps
-/// Δy finite where the constraints are nearly dependent. One plain step solves linear equations, so those get
-/// none.
-double NewtonPhase::proximal_shift() const {
-  if (!proximal_ || (parts_.form.structure().linear_constraints && parts_.form.bound_count() == 0)) return 0;
-  return parts_.iterate.point().infeasibility() /
-         std::max(proximal_weight_, 100 * parts_.iterate.multiplier_norm());
+/// Returns whether the barrier function changes.
+bool NewtonPhase::update_barrier() {
+  const StepReport& last = parts_.report;
+  const bool stopped_by_bound = last.taken.trials == 1 && last.taken.primal < 0.5;
+  const bool creeping = last.primal_shift > 0 && stopped_by_bound && parts_.monitor.scaled_violation() < 1e-2;
+  return barrier_.raise_for(creeping ? -parts_.step.measures.slope : 0) ||
+         barrier_.update(parts_.monitor.least_mu());
 }
 
 bool NewtonPhase::compute(double target, Direction& step) {
-  return parts_.steps.compute({.centering = parts_.steps.plain(target), .dual_shift = proximal_shift()},
+  return parts_.steps.compute({.centering = parts_.steps.plain(target),
+                               .dual_shift = shortfall_.proximal_shift(),
+                               .rough = &step == &predictor_},
                               step);
 }
 
@@ -84,83 +73,35 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   const bool computed = compute_step();
   filter_.begin(point, mu(), parts_.step.measures.slope);
   if (!computed) return Outcome::no_step;
-  const double before = point.infeasibility();
-  const bool null_pivot = parts_.steps.was_singular() && is_violated();
-  const bool singular = null_pivot && !parts_.monitor.is_feasible();
-  const double missed =
-      null_pivot || short_of_constraints_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
-  const bool falls_short = (singular || short_of_constraints_) && missed > 0.1 * before;
-  if (null_pivot && missed > before && suspects_factors(missed)) return Outcome::inaccurate;
-  // The linearized constraints contradict each other, so the step of y is meaningless.
-  if (singular && falls_short) return Outcome::no_step;
+  const ShortfallGuard::Finding finding = shortfall_.inspect();
+  if (finding == ShortfallGuard::Finding::inaccurate_factors) return Outcome::inaccurate;
+  // Then the step of y is meaningless.
+  if (finding == ShortfallGuard::Finding::contradictory_constraints) return Outcome::no_step;
   if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
     return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
   // The Newton model of a convex quadratic program is exact, so there is nothing to check.
   const bool exact = parts_.form.has_constant_derivatives() && parts_.steps.regularization().primal == 0;
-  if (exact && barrier_.is_free()) return moved_if(take_longest(' '));
-  if (shortened_ >= watchdog_trigger && start_watchdog()) return Outcome::moved;
+  if (exact && barrier_.is_free()) return moved_if(parts_.take_longest(rule()));
+  if (watchdog_.is_due() && watchdog_.start(rule())) return Outcome::moved;
 
-  if (falls_short) remove_obstacle(missed);
+  shortfall_.remove_obstacle();
+  const double before = point.infeasibility();
   if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();
-  short_of_constraints_ =
-      parts_.report.taken.primal == 1 && point.infeasibility() > before / 2 && is_violated();
-  shortened_ = parts_.report.taken.trials > 1 ? shortened_ + 1 : 0;
+  shortfall_.note_step(before);
+  watchdog_.note_step(parts_.report.taken.trials > 1);
   by_kkt_error_ = 0;
   return Outcome::moved;
-}
-
-bool NewtonPhase::dual_shift_explains(double missed) const {
-  return parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed;
-}
-
-/// In a fixed order, a matrix that is only ill-conditioned can show a null pivot, whose replacement then
-/// sends the step away from the constraints.
-bool NewtonPhase::suspects_factors(double missed) const {
-  const Regularization shifts = parts_.steps.regularization();
-  return shifts.primal == 0 && shifts.relative_dual == 0 && !dual_shift_explains(missed) &&
-         !parts_.steps.used_fallback();
-}
-
-/// Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints. If
-/// that is not the cause, the solution's error is: refinement cannot see it beside a long step.
-void NewtonPhase::remove_obstacle(double missed) {
-  if (!parts_.monitor.is_feasible()) proximal_weight_ *= 100;
-  if (!dual_shift_explains(missed) && !parts_.steps.was_singular()) parts_.steps.distrust_fixed_order();
 }
 
 /// A step lost in the rounding of v cannot be judged, but it still moves the multipliers. When that does not
 /// solve the barrier problem, nothing will.
 bool NewtonPhase::tiny_step() {
   ++tiny_;
-  if (!take_longest('t')) return false;
+  if (!parts_.take_longest(rule(), 't')) return false;
   filter_.clear();
   return tiny_ < 2 || barrier_.lower() || tiny_ < 4;
-}
-
-/// After many shortened steps, a few full ones may get round what the line search creeps along (Chamberlain,
-/// Powell, Lemaréchal and Pedersen, 1982). They stand only if the filter accepts where they end.
-bool NewtonPhase::start_watchdog() {
-  shortened_ = 0;
-  parts_.iterate.save(saved_);
-  if (!take_longest('w')) return false;
-  watchdog_alpha_ = parts_.report.taken.primal;
-  watchdog_left_ = 3;
-  return true;
-}
-
-/// Returns false once the watchdog is over, having kept its steps or undone them.
-bool NewtonPhase::continue_watchdog() {
-  if (filter_.accepts(parts_.iterate.point(), watchdog_alpha_)) {
-    filter_.commit();
-  } else if (--watchdog_left_ > 0 && compute(mu(), parts_.step) && take_longest('w')) {
-    return true;
-  } else {
-    parts_.iterate.restore(saved_);
-  }
-  watchdog_left_ = 0;
-  return false;
 }
 
 /// Near a solution, rounding can hide a good step from the filter. Like Step 4 of Chen and Goldfarb's
@@ -181,7 +122,9 @@ void NewtonPhase::suspend() {
 
 void NewtonPhase::resume() {
   if (!can_resume()) filter_.clear();
-  tiny_ = shortened_ = by_kkt_error_ = 0;
+  tiny_ = by_kkt_error_ = 0;
+  watchdog_.note_step(false);
+  divergence_.reset();
 }
 
 }  // namespace thalweg

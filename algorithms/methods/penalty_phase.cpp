@@ -78,7 +78,7 @@ bool PenaltyPhase::iterate() {
     Armijo merit(l2_penalty(mu_, penalty_), parts_.iterate.point(), -gain, 1e-8);
     const bool moved =
         !step.is_negligible() &&
-        parts_.record(parts_.search.search(step, {.mu = mu_, .corrections = 4, .extension = true}, merit),
+        parts_.record(parts_.search.search(step, {.mu = mu_, .corrections = 4, .lengthening = true}, merit),
                       mu_, 'r');
 
     // Rule (4.10): the penalty problem is nearly solved, the step is central, and ‖y‖ = r · linearized /

@@ -42,9 +42,11 @@ class Yamashita final : public Method {
     const auto [gradient, v] =
         parts_.backend.reduce_all(Over{parts_.form.n(), Norms{parts_.form.gradient().data()}},
                                   Over{parts_.form.size(), Norms{iterate.point().v.data()}});
+    const double weight = iterate.residual_weight(mu);
     return std::max(
-        {iterate.residuals().dual_sum / std::max(n, gradient.sum),
-         iterate.point().residual_norms.sum / std::max({1.0, 1.0 * parts_.form.m(), first_.violation}),
+        {weight * iterate.residuals().dual_sum / std::max(n, gradient.sum),
+         weight * iterate.point().residual_norms.sum /
+             std::max({1.0, 1.0 * parts_.form.m(), first_.violation}),
          parts_.centrality(mu).distance_sum / std::max(n, v.sum + iterate.residuals().multiplier_sum)});
   }
 

@@ -79,6 +79,8 @@ struct THALWEG_API Options {
   /// them must then solve together. Rank 0's model and callbacks count, and all get its result, or all throw.
   std::optional<int> communicator;
 
+  std::string presolve = "auto";
+
   /// Sets an option from text. Throws an Error for an unknown name or a value out of range.
   void set(std::string_view name, std::string_view value);
 };

@@ -20,7 +20,7 @@ struct THALWEG_API ProblemData {
   std::vector<std::string> notes;  ///< what the user should know about how the model was read
 
   /// Positive factors by which the solver multiplies f, x and c while it works. The first is on top of the
-  /// automatic scale, and the last replaces the automatic ones. Results are in the model's own units.
+  /// automatic scale, and the others replace the automatic ones. Results are in the model's own units.
   double objective_scale = 1;
   std::vector<double> variable_scales, constraint_scales;  ///< either may be empty
 

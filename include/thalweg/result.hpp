@@ -14,7 +14,7 @@ enum class Status : std::uint8_t {
   optimal,     ///< the point passes the solved test at `tol`
   acceptable,  ///< progress ended, and the point passes the solved test at `acceptable_tol`
   infeasible,  ///< a stationary point of the violation, or bounds that contradict each other
-  unbounded,   ///< a feasible point with an objective below any meaningful value
+  unbounded,   ///< a feasible point from which the objective improves without limit
   singular,    ///< feasible, but no multipliers exist
   iteration_limit,
   time_limit,
@@ -59,6 +59,13 @@ struct Activity {
   }
 };
 
+/// Multipliers that show why no point is feasible. They satisfy Jᵀy + z = 0, and each is positive only where
+/// an upper bound is reached or passed, and negative only where a lower one is. So yᵀc cannot fall to what
+/// the bounds on c allow: anywhere if it is convex, and otherwise nearby.
+struct Conflict {
+  std::vector<double> y, z;
+};
+
 /// The best point of a solve, in the model's own units. Multipliers satisfy ∇f + Jᵀy + z = 0, whether f is
 /// minimised or maximised.
 struct Result {
@@ -75,6 +82,13 @@ struct Result {
   std::string device, linear_solver;  ///< as chosen
   Activity setup;                     ///< up to the first iterate
   Activity iterating;                 ///< from there to the last
+  /// An estimate of how far the objective is from the optimum's: the duality gap, summed, and what a further
+  /// Newton step would gain. It is NaN for an infeasible or unbounded problem.
+  double gap = not_a_number;
+  Conflict conflict;  ///< empty unless the status is `infeasible` and the bounds themselves leave room
+  /// Empty unless the status is `unbounded`: a direction from x, with largest entry ±1, in which the
+  /// objective improves without limit.
+  std::vector<double> ray;
 };
 
 }  // namespace thalweg

@@ -11,7 +11,8 @@
 namespace thalweg {
 
 /// Solves one model after another. It keeps its device, and it repeats the symbolic analysis only when the
-/// sparsity changes, or the set of fixed variables or of equalities. One thread at a time may use it.
+/// sparsity changes, or the set of fixed variables, of equalities or of rows that the presolve removes. One
+/// thread at a time may use it.
 class THALWEG_API Solver {
  public:
   /// Throws an Error for an option out of range.

@@ -134,6 +134,12 @@ module thalweg
       real(c_double), intent(out) :: objective, x(*), y(*), z(*), constraints(*)
     end function
 
+    integer(c_int) function thalweg_get_evidence(solver, gap, conflict_y, conflict_z, ray) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: gap, conflict_y(*), conflict_z(*), ray(*)
+    end function
+
     integer(c_int) function thalweg_iterations(solver) bind(c)
       import
       type(c_ptr), value :: solver

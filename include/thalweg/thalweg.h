@@ -81,6 +81,11 @@ THALWEG_API int thalweg_resume(thalweg_solver* solver, const double* x, const do
 /* Copies what the latest solve found. Any pointer may be NULL. The gradient of f + y'c is -z. */
 THALWEG_API int thalweg_get_solution(thalweg_solver* solver, double* objective, double* x, double* y,
                                      double* z, double* constraints);
+/* Copies the evidence for the latest status, as thalweg::Result describes it: the gap, the multipliers of a
+ * conflict and an unbounded ray. Arrays that the status does not come with are zero. Any pointer may be NULL.
+ */
+THALWEG_API int thalweg_get_evidence(thalweg_solver* solver, double* gap, double* conflict_y,
+                                     double* conflict_z, double* ray);
 THALWEG_API int thalweg_iterations(const thalweg_solver* solver);
 
 #ifdef __cplusplus

@@ -66,7 +66,7 @@ void set_linear_solver(Settings& settings, const Given& value) {
 void set_scaling(Settings& settings, const Given& value) {
   const std::size_t choice = value.choice({"none", "user-scaling", "gradient-based", "equilibration-based"});
   settings.user_scaling = choice == 1;
-  settings.options.scaling = choice <= 1 ? "none" : "gradient";
+  settings.options.scaling = choice <= 1 ? "none" : "auto";
 }
 
 void limit_error(Settings& settings, const Given& value) {
@@ -113,7 +113,7 @@ const std::vector<Translation>& translations() {
        "`yes` resumes from the start with the given multipliers",
        [](S s, V v) { s.warm_start = v.yes(); }},
       {{"nlp_scaling_method"},
-       "`none`; `user-scaling` for the model's own scales; otherwise `--scaling gradient`",
+       "`none`; `user-scaling` for the model's own scales; otherwise `--scaling auto`",
        set_scaling},
       {{"obj_scaling_factor"},
        "scales the objective. A negative one maximises it",

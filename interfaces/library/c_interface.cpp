@@ -90,6 +90,13 @@ int run_from(thalweg_solver& solver, const WarmStart* start) {
   return static_cast<int>(solver.result->status);
 }
 
+/// Also makes its message the solver's.
+const Result& latest_result(thalweg_solver& solver) {
+  if (!solver.result) throw Error("there is no solution, since no solve has ended with a status");
+  solver.message = solver.result->message;
+  return *solver.result;
+}
+
 }  // namespace
 
 }  // namespace thalweg
@@ -233,14 +240,27 @@ int thalweg_resume(thalweg_solver* solver, const double* x, const double* y, con
 int thalweg_get_solution(thalweg_solver* solver, double* objective, double* x, double* y, double* z,
                          double* constraints) {
   return guarded(solver, [&] {
-    if (!solver->result) throw Error("there is no solution, since no solve has ended with a status");
-    const Result& result = *solver->result;
-    solver->message = result.message;
+    const Result& result = latest_result(*solver);
     if (objective != nullptr) *objective = result.objective;
     for (const auto& [values, to] :
          {std::pair(&result.x, x), {&result.y, y}, {&result.z, z}, {&result.c, constraints}}) {
       if (to != nullptr) std::ranges::copy(*values, to);
     }
+  });
+}
+
+int thalweg_get_evidence(thalweg_solver* solver, double* gap, double* conflict_y, double* conflict_z,
+                         double* ray) {
+  return guarded(solver, [&] {
+    const Result& result = latest_result(*solver);
+    if (gap != nullptr) *gap = result.gap;
+    const auto copy = [](std::vector<double> values, std::size_t count, double* to) {
+      values.resize(count);
+      if (to != nullptr) std::ranges::copy(values, to);
+    };
+    copy(result.conflict.y, result.y.size(), conflict_y);
+    copy(result.conflict.z, result.x.size(), conflict_z);
+    copy(result.ray, result.x.size(), ray);
   });
 }
 

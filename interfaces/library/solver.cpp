@@ -26,9 +26,11 @@ std::unique_ptr<Backend> make_backend_with(Memory memory, const Options& options
 void share_result(Ranks& ranks, Result& result) {
   const auto scalars = [&](auto&... each) { (ranks.broadcast(&each, sizeof(each)), ...); };
   scalars(result.status, result.objective, result.violation, result.stationarity, result.iterations,
-          result.seconds, result.counts, result.setup, result.iterating);
+          result.seconds, result.counts, result.setup, result.iterating, result.gap);
   for (std::string* text : {&result.message, &result.device, &result.linear_solver}) ranks.share(*text);
-  for (std::vector<double>* values : {&result.x, &result.y, &result.z, &result.c}) ranks.share(*values);
+  for (std::vector<double>* values :
+       {&result.x, &result.y, &result.z, &result.c, &result.conflict.y, &result.conflict.z, &result.ray})
+    ranks.share(*values);
 }
 
 }  // namespace

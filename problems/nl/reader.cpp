@@ -14,6 +14,14 @@
 namespace thalweg::nl {
 namespace {
 
+/// The format has its own way to say that there is no bound, so a huge one counts, unless it is among the
+/// numbers that modellers write for infinity.
+void drop_stand_ins_for_infinity(double& lower, double& upper) {
+  const auto stands_in = [](double bound) { return bound == infinite_bound || bound >= 1e30; };
+  if (stands_in(-lower) && upper > -infinite_bound) lower = -infinity;
+  if (stands_in(upper) && lower < infinite_bound) upper = infinity;
+}
+
 std::string list_some(std::int64_t count, std::vector<std::string> first) {
   if (count > std::ssize(first)) first.push_back(fmt::format("{} more", count - std::ssize(first)));
   return fmt::format("{}", fmt::join(first, ", "));
@@ -107,8 +115,9 @@ class SegmentReader {
         source_.fail(fmt::format("complementarity constraints are not supported: {} is one",
                                  data_.constraint_name(k)));
       if (kind < '0' || kind > '4') source_.fail("a bound should start here, with a kind from 0 to 4");
-      lower[k] = kind == '0' || kind == '2' || kind == '4' ? as_bound(source_.real()) : -infinity;
-      upper[k] = kind == '0' || kind == '1' ? as_bound(source_.real()) : (kind == '4' ? lower[k] : infinity);
+      lower[k] = kind == '0' || kind == '2' || kind == '4' ? source_.real() : -infinity;
+      upper[k] = kind == '0' || kind == '1' ? source_.real() : (kind == '4' ? lower[k] : infinity);
+      drop_stand_ins_for_infinity(lower[k], upper[k]);
       source_.end_record();
     }
   }

@@ -8,6 +8,9 @@ namespace thalweg::testing {
 
 using Values = std::vector<double>;
 
+inline const std::vector<std::string> all_methods{"auto",  "liu-sun",   "akrotirianakis-rustem",
+                                                  "griva", "yamashita", "chen-goldfarb"};
+
 /// Hock and Schittkowski's problem 71, with its functions multiplied by these factors.
 inline PatternModel hs71(const std::string& objective_factor = "1",
                          const std::string& constraint_factor = "1") {

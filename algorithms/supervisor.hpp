@@ -1,0 +1,11 @@
+#pragma once
+
+#include "algorithms/method.hpp"
+#include "algorithms/starting_point.hpp"
+
+namespace thalweg {
+
+/// Runs the method that the options name, from the iterate at its start, and returns why it stopped.
+Status run_method(MethodParts& parts, Start& start, Scaling& scaling);
+
+}  // namespace thalweg
