@@ -1,6 +1,6 @@
 // Solves each file with thalweg and with a peer, in turn, and reports the ratio of their times.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <cmath>
@@ -48,17 +48,30 @@ Outcome solve_on(const std::string& device, int threads, const Problem& problem,
   });
 }
 
+/// Whether our objective is worse than the peer's by more than 10⁻⁵ of its size, or of 10⁻³ if that is more.
+/// Getting there sooner is then no gain.
+bool is_worse(const Outcome& ours, const Outcome& theirs, bool maximise) {
+  return (maximise ? -1 : 1) * (ours.objective - theirs.objective) >
+         1e-5 * std::max(1e-3, std::abs(theirs.objective));
+}
+
+struct Comparison {
+  Outcome ours, theirs;
+  bool maximise;
+};
+
 /// Without Ipopt, the peer is thalweg on the CPU.
-std::pair<Outcome, Outcome> compare(const std::string& file, const std::optional<IpoptPeer>& ipopt,
-                                    const Settings& settings) {
+Comparison compare(const std::string& file, const std::optional<IpoptPeer>& ipopt, const Settings& settings) {
   const auto model = std::make_shared<PatternModel>(read_model(locate_model(file)));
   const PatternProblem problem(model);
   const Outcome ours = solve_on(settings.device, settings.threads, problem, settings);
-  if (!ipopt) return {ours, solve_on("cpu", settings.peer_threads, problem, settings)};
+  if (!ipopt)
+    return {ours, solve_on("cpu", settings.peer_threads, problem, settings), problem.data().maximise};
   // Ipopt takes the Hessian as one sparse matrix.
   std::optional<PatternProblem> expanded;
   if (problem.structure().low_rank.rows() > 0) expanded.emplace(model, std::numeric_limits<Index>::max());
-  return {ours, best_of([&] { return ipopt->solve(expanded ? *expanded : problem, settings.time_limit); })};
+  return {ours, best_of([&] { return ipopt->solve(expanded ? *expanded : problem, settings.time_limit); }),
+          problem.data().maximise};
 }
 
 Json to_json(const Outcome& outcome) {
@@ -83,12 +96,13 @@ void run(const Settings& settings) {
 
   Json files = Json::array();
   std::vector<campaign::Record> records;
+  std::vector<std::string> worse_files;
   int compared = 0, slower = 0;
   double log_sum = 0;
   for (const std::string& file : settings.files) {
     const std::string name = model_stem(file).filename();
     try {
-      const auto [ours, theirs] = compare(file, ipopt, settings);
+      const auto [ours, theirs, maximise] = compare(file, ipopt, settings);
       files.push_back({{"file", file}, {"thalweg", to_json(ours)}, {settings.peer, to_json(theirs)}});
       for (const auto& [label, outcome] :
            {std::pair(std::string("thalweg"), ours), {settings.peer, theirs}}) {
@@ -101,13 +115,15 @@ void run(const Settings& settings) {
              .solve_seconds = outcome.seconds,
              .file = file});
       }
-      const bool both = ours.solved && theirs.solved;
+      const bool worse = ours.solved && theirs.solved && is_worse(ours, theirs, maximise);
+      if (worse) worse_files.push_back(name);
+      const bool both = ours.solved && theirs.solved && !worse;
       const double ratio = theirs.seconds / ours.seconds;
       const auto cell = [](const Outcome& o) {
         return fmt::format("{:>16.15}{:5} {:8.4f} s", o.status, o.iterations, o.seconds);
       };
       fmt::print("{:<14}{}{}{:>10}\n", name, cell(ours), cell(theirs),
-                 both ? fmt::format("{:.2f}", ratio) : "-");
+                 both ? fmt::format("{:.2f}", ratio) : (worse ? "worse" : "-"));
       compared += both ? 1 : 0;
       slower += both && ratio < 1 ? 1 : 0;
       log_sum += both ? std::log(ratio) : 0;
@@ -119,6 +135,9 @@ void run(const Settings& settings) {
   }
 
   const double speedup = compared > 0 ? std::exp(log_sum / compared) : not_a_number;
+  if (!worse_files.empty())
+    fmt::print("\nleft out, since thalweg's objective is worse ({}): {}\n", worse_files.size(),
+               fmt::join(worse_files, " "));
   fmt::print("\ngeometric-mean speed-up {:.2f} over the {} of {} files that both solve; slower on {}\n",
              speedup, compared, settings.files.size(), slower);
   if (!settings.csv.empty()) write_file_atomically(settings.csv, campaign::format_records(records));
@@ -130,6 +149,7 @@ void run(const Settings& settings) {
                     {"geomean_speedup", speedup},
                     {"compared", compared},
                     {"slower", slower},
+                    {"worse", worse_files},
                     {"files", files}};
   write_file_atomically(settings.json, report.dump(1, ' ', false, Json::error_handler_t::replace) + '\n');
 }
