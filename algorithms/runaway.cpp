@@ -7,7 +7,7 @@ namespace {
 constexpr double outgrown = 1e3, far_outgrown = 1e9;
 /// An iterate may swing out and come back, so the scales wait for this many steps. Even the fewer outlast a
 /// watchdog's.
-constexpr int steps_outgrown = 20, steps_far_outgrown = 6;
+constexpr int steps_outgrown = 60, steps_far_outgrown = 6;
 
 }  // namespace
 

@@ -62,14 +62,13 @@ bool Scaling::scales_variables() const {
 void Scaling::scale_variables(const Point& point) {
   const Sample sample = take_sample(point);
   units_ = estimate_units(form_.problem(), sample);
-  if (distrusts_derivatives_ && !units_.variables.empty()) {
-    units_.variables = stated_units(form_.problem().data());
-    units_.mostly_own = true;
-  }
+  // Where only a few units are odd, the verdicts need to know them, but the methods do better without.
+  const bool rescale = !units_.mostly_own && scales_variables();
+  own_units_ = !rescale || distrusts_derivatives_;
   std::vector<double> units = std::exchange(units_.variables, {});
+  if (rescale && distrusts_derivatives_) units = stated_units(form_.problem().data());
   std::vector<double> factors = powers_of_two(form_.problem().data().variable_scales);
-  own_units_ = units_.mostly_own || !scales_variables();
-  if (!units.empty() && scales_variables()) {
+  if (rescale) {
     for (const double unit : units) factors.push_back(1 / unit);
     form_.context().log.line("scaled        the variables, whose natural units are from {:.0e} to {:.0e}",
                              std::ranges::min(units), std::ranges::max(units));

@@ -95,7 +95,7 @@ Assessment SolvedTest::assess(double tolerance_of_interest) {
   const double gap_per_mu =
       std::max(1, form_.bound_count()) * std::max(1.0, damping_slope * variables.largest);
   least_mu_ = 0.1 * std::min(tol * std::min(1.0, divisor), sigma * measure.allowed(tol) / gap_per_mu);
-  now.violation_matters = now.infeasibility > tol || cost > std::max(measure.noticeable(tol), products);
+  now.violation_is_costly = cost > std::max(measure.noticeable(tol), products);
   const double change = std::abs(now.objective - std::exchange(last_objective_, now.objective));
 
   // With no slope to balance, zero multipliers make a feasible point stationary.

@@ -15,9 +15,9 @@ struct Assessment {
   /// To be compared with a tolerance: the part of the test that concerns the constraints, and all of it.
   double infeasibility = infinity, error = infinity;
 
-  double growth = 0;              ///< the largest |x| over its unit
-  bool violation_matters = true;  ///< it alone, or its price in the gap, fails the test at `tol`
-  bool flat = false;              ///< ∇f = 0
+  double growth = 0;                 ///< the largest |x| over its unit
+  bool violation_is_costly = false;  ///< its price is most of the gap, and more than `tol` allows
+  bool flat = false;                 ///< ∇f = 0
 
   double absolute_error() const { return std::max(violation, stationarity); }
 };

@@ -32,7 +32,7 @@ constexpr Log agreeing = 4;    ///< the mean distance from the fit of evidence t
 /// A unit that is further than this from all its evidence is implausible. The methods cope well with less.
 constexpr Log implausible = 6;
 constexpr Log similar = 1.1F;  ///< as the terms of a second difference are
-constexpr double majority = 0.9;
+constexpr double majority = 0.99;
 constexpr Index many_variables = 200;
 constexpr Log extreme = 200;
 /// Bounds that are further apart in size than this are not both meant: one stands for zero, or for infinity.

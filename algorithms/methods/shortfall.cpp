@@ -25,6 +25,13 @@ ShortfallGuard::Finding ShortfallGuard::inspect() {
   return singular && falls_short_ ? Finding::contradictory_constraints : Finding::usable;
 }
 
+/// Under a shifted Hessian the multipliers, and so the price that they put on a tiny violation, mean little.
+bool ShortfallGuard::violation_matters() const {
+  const Assessment& now = parts_.monitor.current();
+  return now.infeasibility > parts_.options.tol ||
+         (now.violation_is_costly && parts_.steps.regularization().primal == 0);
+}
+
 bool ShortfallGuard::dual_shift_explains_miss() const {
   return parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed_;
 }

@@ -25,7 +25,7 @@ class ShortfallGuard {
   void note_step(double infeasibility_before);
 
  private:
-  bool violation_matters() const { return parts_.monitor.current().violation_matters; }
+  bool violation_matters() const;
   bool dual_shift_explains_miss() const;
   bool suspects_factors() const;
 
