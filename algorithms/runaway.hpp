@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algorithms/method.hpp"
+#include "algorithms/methods/method.hpp"
 
 namespace thalweg {
 

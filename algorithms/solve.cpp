@@ -4,7 +4,7 @@
 
 #include "algorithms/supervisor.hpp"
 #include "core/errors.hpp"
-#include "kernels/backends.hpp"
+#include "kernels/backend/backends.hpp"
 
 namespace thalweg {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "algorithms/supervisor.hpp"
 
+#include "algorithms/methods/auto/negative_curvature.hpp"
 #include "algorithms/methods/methods.hpp"
-#include "algorithms/methods/negative_curvature.hpp"
 #include "algorithms/runaway.hpp"
 
 namespace thalweg {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algorithms/method.hpp"
-#include "algorithms/starting_point.hpp"
+#include "algorithms/form/starting_point.hpp"
+#include "algorithms/methods/method.hpp"
 
 namespace thalweg {
 

@@ -8,7 +8,7 @@
 
 #include "bench/kkt_sample.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
-#include "problems/pattern_problem.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "problems/read_model.hpp"
 
 namespace thalweg::bench {

@@ -12,8 +12,8 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/stopwatch.hpp"
-#include "kernels/backends.hpp"
-#include "problems/pattern_problem.hpp"
+#include "kernels/backend/backends.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 
 namespace thalweg::bench {
 namespace {

@@ -5,10 +5,10 @@
 
 #include "bench/scalable_models.hpp"
 #include "core/stopwatch.hpp"
-#include "kernels/array.hpp"
-#include "kernels/backends.hpp"
+#include "kernels/backend/array.hpp"
+#include "kernels/backend/backends.hpp"
 #include "kernels/optimality_kernels.hpp"
-#include "problems/model_access.hpp"
+#include "problems/modelling/model_access.hpp"
 
 namespace thalweg::bench {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "algorithms/solve.hpp"
 #include "core/stopwatch.hpp"
-#include "kernels/backends.hpp"
-#include "linear_solvers/refined_solver.hpp"
+#include "kernels/backend/backends.hpp"
+#include "linear_solvers/kkt/refined_solver.hpp"
 
 namespace thalweg::bench {
 namespace {

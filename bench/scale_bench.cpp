@@ -9,8 +9,8 @@
 #include "bench/scalable_models.hpp"
 #include "core/errors.hpp"
 #include "core/text.hpp"
-#include "linear_solvers/ranks.hpp"
-#include "problems/model_access.hpp"
+#include "linear_solvers/mumps/ranks.hpp"
+#include "problems/modelling/model_access.hpp"
 
 namespace thalweg::bench {
 namespace {

@@ -13,8 +13,8 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "interfaces/campaign/record.hpp"
-#include "kernels/backends.hpp"
-#include "problems/pattern_problem.hpp"
+#include "kernels/backend/backends.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "problems/read_model.hpp"
 
 namespace thalweg::bench {

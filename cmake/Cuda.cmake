@@ -26,7 +26,7 @@ message(STATUS "thalweg: CUDA ${CMAKE_CUDA_COMPILER_VERSION} for ${CMAKE_CUDA_AR
 
 find_package(CUDAToolkit REQUIRED)
 
-add_library(thalweg_cuda MODULE kernels/cuda/cuda_backend.cu kernels/cuda/cuda_libraries.cpp)
+add_library(thalweg_cuda MODULE kernels/backend/cuda/cuda_backend.cu kernels/backend/cuda/cuda_libraries.cpp)
 thalweg_target(thalweg_cuda)
 set_target_properties(thalweg_cuda PROPERTIES CUDA_RUNTIME_LIBRARY Shared)
 # C++20 is spelled out, because CMake before 3.25.2 does not know that nvcc has it.
@@ -50,7 +50,7 @@ if(THALWEG_CUDSS)
 endif()
 if(THALWEG_CUDSS AND THALWEG_CUDSS_INCLUDE_DIR AND THALWEG_CUDSS_LIBRARY)
   message(STATUS "thalweg: cuDSS is ${THALWEG_CUDSS_LIBRARY}")
-  add_library(thalweg_cudss MODULE linear_solvers/cuda/cudss_solver.cpp)
+  add_library(thalweg_cudss MODULE linear_solvers/cudss/cudss_solver.cpp)
   thalweg_target(thalweg_cudss)
   target_include_directories(thalweg_cudss SYSTEM PRIVATE ${THALWEG_CUDSS_INCLUDE_DIR})
   # cuDSS needs cuBLAS and NVRTC, and has no path to the toolkit's own.

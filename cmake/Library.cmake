@@ -5,19 +5,32 @@ add_library(thalweg_internal STATIC)
 thalweg_target(thalweg_internal)
 thalweg_sources(thalweg_internal core
   errors.cpp files.cpp options.cpp problem.cpp result.cpp sparsity.cpp text.cpp)
-thalweg_sources(thalweg_internal kernels
-  guarded_memory.cpp hessian_operator.cpp instruction_set.cpp lapack_operations.cpp row_folder.cpp)
-thalweg_sources(thalweg_internal linear_solvers
-  condensed.cpp cudss.cpp inertia_correction.cpp kkt_system.cpp refined_solver.cpp)
-thalweg_sources(thalweg_internal linear_solvers/device
+thalweg_sources(thalweg_internal kernels/backend
+  lapack_operations.cpp)
+thalweg_sources(thalweg_internal kernels/backend/cpu
+  instruction_set.cpp)
+thalweg_sources(thalweg_internal kernels/backend/strict
+  guarded_memory.cpp)
+thalweg_sources(thalweg_internal kernels/sparse
+  hessian_operator.cpp row_folder.cpp)
+thalweg_sources(thalweg_internal linear_solvers/cudss
+  cudss.cpp)
+thalweg_sources(thalweg_internal linear_solvers/kkt
+  condensed.cpp inertia_correction.cpp kkt_system.cpp refined_solver.cpp)
+thalweg_sources(thalweg_internal linear_solvers/device_ldl
   device_ldl.cpp fronts.cpp level_plan.cpp thin_columns.cpp)
 thalweg_sources(thalweg_internal linear_solvers/ldl
   dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp ordering.cpp substitution.cpp
   supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp)
 thalweg_sources(thalweg_internal problems
-  callback_evaluator.cpp callback_problem.cpp evaluation_plan.cpp expression.cpp expression_access.cpp
-  expression_operators.cpp formula.cpp gather_map.cpp model.cpp pattern.cpp pattern_finder.cpp
-  pattern_model.cpp pattern_problem.cpp read_model.cpp shape_table.cpp tapes.cpp undefined_operation.cpp)
+  read_model.cpp)
+thalweg_sources(thalweg_internal problems/callbacks
+  callback_evaluator.cpp callback_problem.cpp)
+thalweg_sources(thalweg_internal problems/modelling
+  expression_access.cpp expression_operators.cpp model.cpp)
+thalweg_sources(thalweg_internal problems/patterns
+  evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp pattern_finder.cpp pattern_model.cpp
+  pattern_problem.cpp shape_table.cpp tapes.cpp undefined_operation.cpp)
 thalweg_sources(thalweg_internal problems/matpower
   network.cpp power_flow.cpp script.cpp)
 thalweg_sources(thalweg_internal problems/nl
@@ -26,19 +39,31 @@ thalweg_sources(thalweg_internal problems/sif
   assemble.cpp cards.cpp data_part.cpp fortran.cpp function_part.cpp name_table.cpp parameters.cpp reader.cpp
   sections.cpp)
 thalweg_sources(thalweg_internal algorithms
-  derivative_check.cpp explanations.cpp infeasibility.cpp iterate.cpp line_search.cpp method.cpp monitor.cpp
-  newton_steps.cpp point_evaluation.cpp presolve.cpp quasi_newton.cpp row_subset.cpp runaway.cpp scaled_evaluator.cpp
-  scaling.cpp solve.cpp solved_test.cpp standard_form.cpp starting_point.cpp step_repairs.cpp supervisor.cpp unboundedness.cpp
-  units.cpp)
+  runaway.cpp solve.cpp supervisor.cpp)
+thalweg_sources(thalweg_internal algorithms/form
+  iterate.cpp presolve.cpp quasi_newton.cpp row_subset.cpp scaled_evaluator.cpp scaling.cpp standard_form.cpp
+  starting_point.cpp units.cpp)
 thalweg_sources(thalweg_internal algorithms/methods
-  akrotirianakis_rustem.cpp auxiliary_step.cpp barrier_rule.cpp chen_goldfarb.cpp divergence.cpp filter.cpp
-  filter_method.cpp griva.cpp liu_sun.cpp negative_curvature.cpp newton_phase.cpp penalty_phase.cpp
-  root_finding.cpp shortfall.cpp trust_region.cpp watchdog.cpp yamashita.cpp)
+  method.cpp)
+thalweg_sources(thalweg_internal algorithms/steps
+  line_search.cpp newton_steps.cpp step_repairs.cpp)
+thalweg_sources(thalweg_internal algorithms/verdicts
+  derivative_check.cpp explanations.cpp infeasibility.cpp monitor.cpp point_evaluation.cpp solved_test.cpp
+  unboundedness.cpp)
+thalweg_sources(thalweg_internal algorithms/methods/auto
+  barrier_rule.cpp divergence.cpp filter.cpp filter_method.cpp negative_curvature.cpp newton_phase.cpp
+  penalty_phase.cpp root_finding.cpp shortfall.cpp watchdog.cpp)
+thalweg_sources(thalweg_internal algorithms/methods/published
+  akrotirianakis_rustem.cpp chen_goldfarb.cpp griva.cpp)
+thalweg_sources(thalweg_internal algorithms/methods/published/liu_sun
+  auxiliary_step.cpp liu_sun.cpp)
+thalweg_sources(thalweg_internal algorithms/methods/published/yamashita
+  trust_region.cpp yamashita.cpp)
 
 # Files that are slow to compile or have definitions of their own are never merged with others.
 target_sources(thalweg_internal PRIVATE
-  kernels/backends.cpp kernels/cpu_backend.cpp kernels/modules.cpp kernels/strict_backend.cpp
-  linear_solvers/factorization.cpp linear_solvers/ranks.cpp
+  kernels/backend/backends.cpp kernels/backend/cpu/cpu_backend.cpp kernels/backend/modules.cpp
+  kernels/backend/strict/strict_backend.cpp linear_solvers/factorization.cpp linear_solvers/mumps/ranks.cpp
   interfaces/library/solver.cpp)
 target_link_libraries(thalweg_internal
   PUBLIC fmt::fmt
@@ -46,25 +71,25 @@ target_link_libraries(thalweg_internal
 
 set(THALWEG_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/thalweg)
 file(RELATIVE_PATH modules ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/thalweg)
-set_property(SOURCE kernels/modules.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_MODULES_FROM_PROGRAM="${modules}")
+set_property(SOURCE kernels/backend/modules.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_MODULES_FROM_PROGRAM="${modules}")
 set_property(SOURCE interfaces/library/solver.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_VERSION="${PROJECT_VERSION}")
 if(THALWEG_HAVE_LIBMVEC)
-  set_property(SOURCE kernels/cpu_backend.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_LIBMVEC)
+  set_property(SOURCE kernels/backend/cpu/cpu_backend.cpp PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_LIBMVEC)
 endif()
 if(TARGET "${THALWEG_MUMPS_TARGET}")
-  target_sources(thalweg_internal PRIVATE linear_solvers/mumps.cpp)
-  set_property(SOURCE linear_solvers/factorization.cpp linear_solvers/mumps.cpp linear_solvers/ranks.cpp
+  target_sources(thalweg_internal PRIVATE linear_solvers/mumps/mumps.cpp)
+  set_property(SOURCE linear_solvers/factorization.cpp linear_solvers/mumps/mumps.cpp linear_solvers/mumps/ranks.cpp
                PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_MUMPS)
   target_link_libraries(thalweg_internal PRIVATE ${THALWEG_MUMPS_TARGET})
 endif()
 if(THALWEG_MPI)
   # A target of its own leaves the other files' flags, and so their cached objects, as they are without MPI.
-  add_library(thalweg_mpi OBJECT linear_solvers/mpi_ranks.cpp)
+  add_library(thalweg_mpi OBJECT linear_solvers/mumps/mpi_ranks.cpp)
   thalweg_target(thalweg_mpi)
   target_link_libraries(thalweg_mpi PRIVATE MPI::MPI_CXX)
   target_sources(thalweg_internal PRIVATE $<TARGET_OBJECTS:thalweg_mpi>)
   target_link_libraries(thalweg_internal INTERFACE $<LINK_ONLY:MPI::MPI_CXX>)
-  set_property(SOURCE linear_solvers/ranks.cpp APPEND PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_MPI)
+  set_property(SOURCE linear_solvers/mumps/ranks.cpp APPEND PROPERTY COMPILE_DEFINITIONS THALWEG_HAVE_MPI)
 endif()
 
 # Makes a shared library export only the names that a version script lists.

@@ -8,7 +8,7 @@ if(THALWEG_PROGRAM OR THALWEG_IPOPT)
 endif()
 
 if(THALWEG_PROGRAM)
-  add_library(thalweg_commands STATIC interfaces/command_line.cpp)
+  add_library(thalweg_commands STATIC interfaces/cli/command_line.cpp)
   thalweg_target(thalweg_commands)
   thalweg_sources(thalweg_commands interfaces
     commands.cpp json_formats.cpp)
@@ -22,9 +22,9 @@ if(THALWEG_PROGRAM)
     PUBLIC thalweg_ipopt_common
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
   # Parsing arguments is over in a moment, and optimising CLI11 takes half a minute.
-  set_property(SOURCE interfaces/command_line.cpp PROPERTY COMPILE_OPTIONS -O0)
+  set_property(SOURCE interfaces/cli/command_line.cpp PROPERTY COMPILE_OPTIONS -O0)
 
-  add_executable(thalweg_program interfaces/main.cpp)
+  add_executable(thalweg_program interfaces/cli/main.cpp)
   thalweg_target(thalweg_program)
   set_target_properties(thalweg_program PROPERTIES OUTPUT_NAME thalweg)
   target_link_libraries(thalweg_program PRIVATE thalweg_commands)

@@ -9,8 +9,8 @@
 #include "core/stopwatch.hpp"
 #include "interfaces/json_formats.hpp"
 #include "interfaces/stop_on_signal.hpp"
-#include "kernels/backends.hpp"
-#include "problems/pattern_problem.hpp"
+#include "kernels/backend/backends.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/solver.hpp"
 
 namespace thalweg {

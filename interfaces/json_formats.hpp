@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "algorithms/point_evaluation.hpp"
 #include "algorithms/solve.hpp"
+#include "algorithms/verdicts/point_evaluation.hpp"
 #include "thalweg/result.hpp"
 
 // The JSON that the command line reads and writes. docs/command-line.md describes it.

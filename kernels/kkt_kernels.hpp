@@ -2,7 +2,7 @@
 
 #include "kernels/kernel.hpp"
 
-// The assembly, scaling and right-hand sides of the matrix drawn in linear_solvers/kkt_system.hpp.
+// The assembly, scaling and right-hand sides of the matrix drawn in linear_solvers/kkt/kkt_system.hpp.
 
 namespace thalweg {
 

@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "core/errors.hpp"
-#include "kernels/array.hpp"
-#include "linear_solvers/cudss.hpp"
-#include "linear_solvers/device/device_ldl.hpp"
+#include "kernels/backend/array.hpp"
+#include "linear_solvers/cudss/cudss.hpp"
+#include "linear_solvers/device_ldl/device_ldl.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
-#include "linear_solvers/mumps.hpp"
-#include "linear_solvers/ranks.hpp"
+#include "linear_solvers/mumps/mumps.hpp"
+#include "linear_solvers/mumps/ranks.hpp"
 
 namespace thalweg {
 namespace {

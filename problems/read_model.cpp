@@ -8,7 +8,7 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "problems/matpower/power_flow.hpp"
-#include "problems/model_access.hpp"
+#include "problems/modelling/model_access.hpp"
 #include "problems/nl/reader.hpp"
 #include "problems/sif/reader.hpp"
 

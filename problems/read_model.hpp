@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "problems/pattern_model.hpp"
+#include "problems/patterns/pattern_model.hpp"
 
 namespace thalweg {
 

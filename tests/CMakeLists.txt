@@ -14,13 +14,16 @@ endfunction()
 
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
-  backend_test.cpp device_test.cpp evidence_test.cpp factorization_test.cpp kkt_system_test.cpp methods_test.cpp
-  planted_solution_test.cpp presolve_test.cpp solve_test.cpp solved_test_test.cpp starts_test.cpp
-  strict_backend_test.cpp warm_start_test.cpp)
+  algorithms/evidence_test.cpp algorithms/methods_test.cpp algorithms/planted_solution_test.cpp
+  algorithms/presolve_test.cpp algorithms/solve_test.cpp algorithms/solved_test_test.cpp
+  algorithms/starts_test.cpp algorithms/warm_start_test.cpp kernels/backend_test.cpp
+  kernels/strict_backend_test.cpp linear_solvers/device_test.cpp linear_solvers/factorization_test.cpp
+  linear_solvers/kkt_system_test.cpp)
 set(model_tests
-  ampl_protocol_test.cpp callback_problem_test.cpp campaign_test.cpp command_line_test.cpp core_test.cpp
-  fortran_test.cpp matpower_test.cpp model_test.cpp nl_test.cpp pattern_test.cpp sif_test.cpp
-  support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
+  core/core_test.cpp interfaces/ampl_protocol_test.cpp interfaces/campaign_test.cpp
+  interfaces/command_line_test.cpp problems/callback_problem_test.cpp problems/fortran_test.cpp
+  problems/matpower_test.cpp problems/model_test.cpp problems/nl_test.cpp problems/pattern_test.cpp
+  problems/sif_test.cpp support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
 foreach(group solver_tests model_tests)
   target_sources(thalweg_tests PRIVATE ${${group}})
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
@@ -32,15 +35,15 @@ target_link_libraries(thalweg_tests PRIVATE
 add_dependencies(thalweg_tests thalweg_program)
 
 # These link what users link.
-thalweg_test_program(thalweg_guest_tests guest_test.cpp)
+thalweg_test_program(thalweg_guest_tests interfaces/guest_test.cpp)
 target_link_libraries(thalweg_guest_tests PRIVATE thalweg::thalweg)
 if(THALWEG_IPOPT)
-  thalweg_test_program(thalweg_c_tests c_interface_test.cpp)
+  thalweg_test_program(thalweg_c_tests interfaces/c_interface_test.cpp)
   target_link_libraries(thalweg_c_tests PRIVATE thalweg::thalweg thalweg_ipopt)
 endif()
 
 if(THALWEG_HAVE_KOKKOS)
-  add_executable(thalweg_kokkos_host_test kokkos_host_test.cpp)
+  add_executable(thalweg_kokkos_host_test kernels/kokkos_host_test.cpp)
   thalweg_target(thalweg_kokkos_host_test)
   target_link_libraries(thalweg_kokkos_host_test PRIVATE thalweg_internal Kokkos::kokkos)
   add_test(NAME Kokkos.StartedByTheApplication COMMAND thalweg_kokkos_host_test ${PROJECT_SOURCE_DIR}/examples/pendulum.sif)
@@ -49,7 +52,7 @@ endif()
 if(THALWEG_BENCH AND NOT THALWEG_SANITIZE)
   add_test(NAME Bench.BothSolversReachTheSameOptimum
            COMMAND ${CMAKE_COMMAND} -DBENCH=$<TARGET_FILE:thalweg-bench> -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif
-                   -P ${CMAKE_CURRENT_SOURCE_DIR}/bench_test.cmake)
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/bench/bench_test.cmake)
   set_tests_properties(Bench.BothSolversReachTheSameOptimum PROPERTIES SKIP_REGULAR_EXPRESSION "cannot load Ipopt")
   # With 80,000 stages, replaced pivots are too small for this chain.
   add_test(NAME Bench.ALongChainNeedsNoFallback
@@ -61,7 +64,7 @@ if(THALWEG_MPI)
   # Open MPI's flags, for more ranks than cores, over shared memory and loopback only.
   set(launch ${MPIEXEC_EXECUTABLE} --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
              --mca oob_tcp_if_include lo --mca plm isolated -n)
-  add_executable(thalweg_mpi_test mpi_test.cpp)
+  add_executable(thalweg_mpi_test interfaces/mpi_test.cpp)
   thalweg_target(thalweg_mpi_test)
   target_compile_options(thalweg_mpi_test PRIVATE -O0)
   target_compile_definitions(thalweg_mpi_test PRIVATE THALWEG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -71,6 +74,6 @@ if(THALWEG_MPI)
   endforeach()
   add_test(NAME Mpi.Program
            COMMAND ${CMAKE_COMMAND} "-DLAUNCH=${launch}" -DPROGRAM=$<TARGET_FILE:thalweg_program>
-                   -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif -P ${CMAKE_CURRENT_SOURCE_DIR}/mpi_program_test.cmake)
+                   -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif -P ${CMAKE_CURRENT_SOURCE_DIR}/interfaces/mpi_program_test.cmake)
   set_tests_properties(Mpi.LibraryOn1 Mpi.LibraryOn2 Mpi.LibraryOn4 Mpi.Program PROPERTIES TIMEOUT 120 RUN_SERIAL ON)
 endif()

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algorithms/method.hpp"
+#include "algorithms/methods/method.hpp"
 
 // docs/methods.md compares these, and states where each departs from its paper.
 

@@ -14,7 +14,7 @@
 #include "interfaces/ipopt/option_text.hpp"
 #include "interfaces/stop_on_signal.hpp"
 #include "problems/nl/reader.hpp"
-#include "problems/pattern_problem.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/solver.hpp"
 
 namespace thalweg::ampl {

@@ -11,7 +11,7 @@
 #include "interfaces/campaign/job.hpp"
 #include "interfaces/campaign/ledger.hpp"
 #include "interfaces/stop_on_signal.hpp"
-#include "kernels/backends.hpp"
+#include "kernels/backend/backends.hpp"
 
 namespace thalweg::campaign {
 namespace {

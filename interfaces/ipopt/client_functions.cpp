@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "core/errors.hpp"
-#include "problems/callback_problem.hpp"
+#include "problems/callbacks/callback_problem.hpp"
 
 namespace thalweg::ipopt {
 namespace {

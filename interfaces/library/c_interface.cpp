@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/errors.hpp"
-#include "problems/callback_problem.hpp"
+#include "problems/callbacks/callback_problem.hpp"
 #include "thalweg/derivative_check.hpp"
 #include "thalweg/solver.hpp"
 #include "thalweg/thalweg.h"

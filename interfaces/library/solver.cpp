@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "algorithms/derivative_check.hpp"
 #include "algorithms/solve.hpp"
-#include "kernels/backends.hpp"
-#include "linear_solvers/ranks.hpp"
-#include "problems/callback_problem.hpp"
-#include "problems/model_access.hpp"
+#include "algorithms/verdicts/derivative_check.hpp"
+#include "kernels/backend/backends.hpp"
+#include "linear_solvers/mumps/ranks.hpp"
+#include "problems/callbacks/callback_problem.hpp"
+#include "problems/modelling/model_access.hpp"
 
 namespace thalweg {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "kernels/instruction_set.hpp"
+#include "kernels/backend/cpu/instruction_set.hpp"
 #include "linear_solvers/ldl/pivots.hpp"
 #include "linear_solvers/ldl/symmetric_product.hpp"
 

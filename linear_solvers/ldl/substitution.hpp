@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/instruction_set.hpp"
+#include "kernels/backend/cpu/instruction_set.hpp"
 #include "linear_solvers/ldl/front_schedule.hpp"
 
 namespace thalweg {

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "core/types.hpp"
-#include "kernels/instruction_set.hpp"
+#include "kernels/backend/cpu/instruction_set.hpp"
 
 namespace thalweg {
 

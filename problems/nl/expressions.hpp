@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "problems/formula.hpp"
 #include "problems/nl/header.hpp"
+#include "problems/patterns/formula.hpp"
 
 namespace thalweg::nl {
 

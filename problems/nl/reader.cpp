@@ -8,7 +8,7 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "problems/nl/expressions.hpp"
-#include "problems/pattern_finder.hpp"
+#include "problems/patterns/pattern_finder.hpp"
 #include "problems/read_model.hpp"
 
 namespace thalweg::nl {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "problems/nl/header.hpp"
-#include "problems/pattern_model.hpp"
+#include "problems/patterns/pattern_model.hpp"
 
 namespace thalweg::nl {
 

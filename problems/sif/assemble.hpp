@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "problems/pattern_model.hpp"
+#include "problems/patterns/pattern_model.hpp"
 #include "problems/sif/data.hpp"
 
 namespace thalweg::sif {

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "problems/expression.hpp"
+#include "problems/patterns/expression.hpp"
 
 namespace thalweg::sif {
 

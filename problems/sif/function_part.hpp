@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "problems/pattern.hpp"
+#include "problems/patterns/pattern.hpp"
 #include "problems/sif/cards.hpp"
 #include "problems/sif/data.hpp"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "problems/expression.hpp"
+#include "problems/patterns/expression.hpp"
 #include "problems/sif/limits.hpp"
 
 namespace thalweg::sif {

@@ -1,4 +1,4 @@
-#include "problems/pattern.hpp"
+#include "problems/patterns/pattern.hpp"
 #include "problems/sif/cards.hpp"
 #include "problems/sif/fortran.hpp"
 

@@ -1,7 +1,7 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "problems/matpower/power_flow.hpp"
-#include "problems/model_access.hpp"
+#include "problems/modelling/model_access.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace thalweg;

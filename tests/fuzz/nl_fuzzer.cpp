@@ -1,6 +1,6 @@
 #include "core/errors.hpp"
 #include "problems/nl/reader.hpp"
-#include "problems/pattern_problem.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace thalweg;

@@ -1,6 +1,6 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
-#include "problems/pattern_problem.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "problems/sif/reader.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "algorithms/point_evaluation.hpp"
+#include "algorithms/verdicts/point_evaluation.hpp"
 
 // The AMPL Solver Library, as an independent reader of .nl and .sol files. A stub has no extension.
 

@@ -4,7 +4,7 @@
 #include <fstream>
 #include <random>
 
-#include "kernels/backends.hpp"
+#include "kernels/backend/backends.hpp"
 
 namespace thalweg::testing {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "algorithms/point_evaluation.hpp"
-#include "kernels/backends.hpp"
+#include "algorithms/verdicts/point_evaluation.hpp"
+#include "kernels/backend/backends.hpp"
 #include "problems/read_model.hpp"
 #include "problems/sif/fortran.hpp"
 

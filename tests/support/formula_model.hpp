@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "problems/pattern_problem.hpp"
+#include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/result.hpp"
 
 namespace thalweg::testing {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linear_solvers/cudss.hpp"
+#include "linear_solvers/cudss/cudss.hpp"
 
 namespace thalweg::testing {
 

@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "interfaces/command_line.hpp"
+#include "interfaces/cli/command_line.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace thalweg::testing {

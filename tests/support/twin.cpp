@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "algorithms/scaled_evaluator.hpp"
+#include "algorithms/form/scaled_evaluator.hpp"
 #include "kernels/vector_kernels.hpp"
 
 namespace thalweg::testing {

@@ -1,0 +1,41 @@
+#include "algorithms/verdicts/point_evaluation.hpp"
+
+#include <fmt/core.h>
+
+#include "core/errors.hpp"
+#include "kernels/sparse/hessian_operator.hpp"
+
+namespace thalweg {
+
+PointEvaluation evaluate_at(Backend& backend, const Problem& problem, std::span<const double> x,
+                            std::span<const double> y, std::span<const double> v) {
+  const Index n = problem.data().variables();
+  const Index m = problem.data().constraints();
+  const auto require = [](std::string_view name, std::span<const double> values, Index count,
+                          std::string_view what) {
+    if (std::ssize(values) != count)
+      throw Error(fmt::format("{} has {} values, but the model has {} {}", name, values.size(), count, what));
+  };
+  require("x", x, n, "variables");
+  require("y", y, m, "constraints");
+  require("v", v, n, "variables");
+
+  const DerivativeStructure& structure = problem.structure();
+  const Vector point(backend, x), multipliers(backend, y), direction(backend, v);
+  Vector constraints(backend, m), gradient(backend, n), product(backend, n), hessian_product(backend, n),
+      jacobian(backend, structure.jacobian.entries());
+  Vector sparse(backend, structure.hessian.entries()), low_rank(backend, structure.low_rank.entries()),
+      weights(backend, structure.low_rank.rows());
+  const auto evaluator = problem.make_evaluator(backend);
+  const double objective = evaluator->values(point.data(), constraints.data());
+  evaluator->first_derivatives(gradient.data(), jacobian.data());
+  const HessianValues hessian{sparse.data(), low_rank.data(), weights.data()};
+  evaluator->hessian(1, multipliers.data(), hessian);
+  HessianOperator(backend, structure).multiply(hessian, direction.data(), hessian_product.data());
+  SparseOperator(backend, structure.jacobian, n)
+      .multiply_transposed(jacobian.data(), multipliers.data(), product.data());
+  return {objective, gradient.download(), constraints.download(), product.download(),
+          hessian_product.download()};
+}
+
+}  // namespace thalweg

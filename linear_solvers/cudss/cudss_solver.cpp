@@ -1,0 +1,126 @@
+// The calls to cuDSS 1.0, whose interface differs from that of 0.8 and earlier.
+
+#include <cudss.h>
+
+#include <array>
+
+#include "kernels/backend/cuda/cuda_support.hpp"
+#include "linear_solvers/cudss/cudss.hpp"
+
+static_assert(CUDSS_VERSION_MAJOR == 1, "thalweg is written for cuDSS 1");
+
+namespace thalweg::cuda {
+namespace {
+
+void check(cudssStatus_t status, const char* action) {
+  if (status == CUDSS_STATUS_ALLOC_FAILED) throw Error(std::string("cuDSS is out of memory to ") + action);
+  if (status != CUDSS_STATUS_SUCCESS)
+    throw Error(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
+}
+
+using Config = Owned<cudssConfig_t, cudssConfigDestroy>;
+using Matrix = Owned<cudssMatrix_t, cudssMatrixDestroy>;
+
+Config make_config() {
+  cudssConfig_t created = nullptr;
+  check(cudssConfigCreate(&created), "create its settings");
+  Config config(created);
+  const auto set = [&](cudssConfigParam_t parameter, const auto& value, const char* action) {
+    check(cudssConfigSet(created, parameter, &value, sizeof(value)), action);
+  };
+  // Matching is on by default. It permutes by the first values alone, and through 0.8 it hid the inertia.
+  set(CUDSS_CONFIG_MATCHING_ALG, CUDSS_MATCHING_ALG_NONE, "turn matching off");
+  set(CUDSS_CONFIG_PIVOT_TYPE, CUDSS_PIVOT_NONE, "turn pivoting off");
+  set(CUDSS_CONFIG_PIVOT_EPSILON, 1e-15, "set the smallest pivot");
+  set(CUDSS_CONFIG_IR_N_STEPS, 0, "turn its own refinement off");
+  set(CUDSS_CONFIG_DETERMINISTIC_MODE, 1, "make its results repeat");
+  return config;
+}
+
+class CudssSolver final : public CsrSolver {
+ public:
+  explicit CudssSolver(cudaStream_t stream) : stream_(stream), config_(make_config()) {
+    cudssHandle_t handle = nullptr;
+    check(cudssCreate(&handle), "start");
+    handle_.reset(handle);
+    check(cudssSetStream(handle, stream), "take the stream");
+  }
+  CudssSolver(const CudssSolver&) = delete;
+  CudssSolver& operator=(const CudssSolver&) = delete;
+  ~CudssSolver() override { drop_data(); }
+
+  void analyse(const System& system) override {
+    drop_data();
+    check(cudssDataCreate(handle_.get(), &data_), "create its data");
+    cudssMatrix_t matrix = nullptr;
+    check(cudssMatrixCreateCsr(&matrix, system.size, system.size, system.entries, system.start, nullptr,
+                               system.columns, system.values, CUDA_R_32I, CUDA_R_32I, CUDA_R_64F,
+                               CUDSS_MTYPE_SYMMETRIC, CUDSS_MVIEW_LOWER, CUDSS_BASE_ZERO),
+          "describe the matrix");
+    matrix_.reset(matrix);
+    rhs_ = describe(system.rhs, system.size);
+    solution_ = describe(system.solution, system.size);
+    execute(CUDSS_PHASE_ANALYSIS, "analyse the matrix");
+    factorized_ = false;
+  }
+
+  Inertia factorize() override {
+    execute(factorized_ ? CUDSS_PHASE_REFACTORIZATION : CUDSS_PHASE_FACTORIZATION, "factorize the matrix");
+    cuda::check(cudaStreamSynchronize(stream_), "finish cuDSS's factorization");
+    factorized_ = get<int>(CUDSS_DATA_INFO) == 0;
+    if (!factorized_) {
+      const int cleared = 0;  // the indicator stays set until it is reset
+      check(cudssDataSet(handle_.get(), data_, CUDSS_DATA_INFO, &cleared, sizeof(cleared)),
+            "reset its error");
+      return {};
+    }
+    const auto [positive, negative] = get<std::array<Index, 2>>(CUDSS_DATA_INERTIA);
+    return {.positive = positive, .negative = negative, .perturbed = get<Index>(CUDSS_DATA_NPIVOTS)};
+  }
+
+  void solve() override { execute(CUDSS_PHASE_SOLVE, "solve"); }
+
+ private:
+  static Matrix describe(const double* vector, Index size) {
+    cudssMatrix_t matrix = nullptr;
+    check(cudssMatrixCreateDn(&matrix, size, 1, size, vector, CUDA_R_64F, CUDSS_LAYOUT_COL_MAJOR),
+          "describe a vector");
+    return Matrix(matrix);
+  }
+
+  void execute(int phase, const char* action) {
+    check(
+        cudssExecute(handle_.get(), phase, config_.get(), data_, matrix_.get(), solution_.get(), rhs_.get()),
+        action);
+  }
+
+  template <class T>
+  T get(cudssDataParam_t parameter) {
+    T value{};
+    std::size_t written = 0;
+    check(cudssDataGet(handle_.get(), data_, parameter, &value, sizeof(value), &written),
+          "report on the factors");
+    if (written != sizeof(value)) throw Error("cuDSS reported on the factors in an unexpected type");
+    return value;
+  }
+
+  void drop_data() {
+    if (data_ != nullptr) cudssDataDestroy(handle_.get(), data_);
+    data_ = nullptr;
+  }
+
+  cudaStream_t stream_;
+  Owned<cudssHandle_t, cudssDestroy> handle_;
+  Config config_;
+  cudssData_t data_ = nullptr;
+  Matrix matrix_, rhs_, solution_;
+  bool factorized_ = false;
+};
+
+}  // namespace
+}  // namespace thalweg::cuda
+
+/// The module's entry point. The caller owns the result.
+extern "C" THALWEG_API thalweg::CsrSolver* thalweg_make_cudss_solver(void* stream) {
+  return new thalweg::cuda::CudssSolver(static_cast<cudaStream_t>(stream));
+}

@@ -1,0 +1,125 @@
+#include "linear_solvers/device_ldl/device_ldl.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "kernels/vector_kernels.hpp"
+#include "linear_solvers/device_ldl/fronts.hpp"
+#include "linear_solvers/device_ldl/thin_columns.hpp"
+#include "linear_solvers/ldl/ordering.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Everything that one analysis puts on the back end.
+class Analysed {
+ public:
+  Analysed(Backend& backend, SupernodalPlan plan, std::span<const PivotKind> kinds)
+      : backend_(backend),
+        size_(size_of(kinds)),
+        plan_(std::move(plan)),
+        thin_(backend, plan_),
+        fronts_(backend, plan_),
+        order_(backend, plan_.order),
+        sources_(backend, plan_.sources),
+        destinations_(backend, plan_.destinations),
+        diagonal_(backend, plan_.diagonal),
+        column_of_(backend, inverse_permutation(plan_.order)),
+        values_(backend, plan_.values),
+        signs_(backend, size_),
+        inverse_pivots_(backend, size_),
+        x_(backend, size_),
+        fates_(backend, size_) {
+    std::vector<double> signs;
+    signs.reserve(kinds.size());
+    for (const Index row : plan_.order) signs.push_back(expected_sign(kinds[row]));
+    signs_.upload(signs);
+  }
+
+  Index levels() const { return thin_.levels() + fronts_.levels(); }
+
+  Inertia factorize(const double* off_diagonal, const double* diagonal) {
+    constexpr std::size_t most_indices = std::size_t{1} << 30;
+    for (std::size_t first = 0; first < plan_.values; first += most_indices) {
+      backend_.for_each(static_cast<Index>(std::min(most_indices, plan_.values - first)),
+                        Fill{values_.data() + first, 0});
+    }
+    backend_.for_each(size_, Scatter{values_.data(), diagonal_.data(), diagonal, order_.data()});
+    backend_.for_each(size_of(plan_.sources),
+                      Scatter{values_.data(), destinations_.data(), off_diagonal, sources_.data()});
+    thin_.factorize(factor());
+    fronts_.factorize(factor());
+    const auto counts = backend_.reduce(size_, CountPivots{inverse_pivots_.data(), fates_.data()});
+    return {static_cast<Index>(counts.positive), static_cast<Index>(counts.negative),
+            static_cast<Index>(counts.zero), static_cast<Index>(counts.perturbed)};
+  }
+
+  void solve(const double* rhs, double* solution) {
+    backend_.for_each(size_, Gather{x_.data(), rhs, order_.data()});
+    thin_.forward(factor());
+    fronts_.forward(factor());
+    fronts_.backward(factor());
+    thin_.backward(factor());
+    backend_.for_each(size_, Gather{solution, x_.data(), column_of_.data()});
+  }
+
+ private:
+  DeviceFactor factor() {
+    return {values_.data(), {signs_.data(), inverse_pivots_.data(), fates_.data()}, x_.data()};
+  }
+
+  Backend& backend_;
+  Index size_;
+  SupernodalPlan plan_;
+  DeviceThinColumns thin_;
+  DeviceFronts fronts_;
+  Mirror<Index> order_, sources_;
+  Mirror<Position> destinations_, diagonal_;
+  Array<Index> column_of_;
+  Vector values_, signs_, inverse_pivots_, x_;
+  Array<PivotFate> fates_;
+};
+
+class DeviceLdl final : public Factorization {
+ public:
+  DeviceLdl(Backend& backend, const FactorizationSettings& settings)
+      : backend_(backend), settings_(settings) {}
+
+  std::string description() const override { return description_; }
+
+  void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
+    const EliminationTree tree =
+        choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true});
+    analysed_.reset();
+    analysed_ = std::make_unique<Analysed>(backend_, plan_supernodes(off_diagonal, tree), kinds);
+    size_ = size_of(kinds);
+    description_ = fmt::format("cusolver ({} order, {:.0f} entries in L, {} levels)", tree.ordering,
+                               tree.entries, analysed_->levels());
+  }
+
+  bool factorize(const double* off_diagonal, const double* diagonal) override {
+    inertia_ = analysed_->factorize(off_diagonal, diagonal);
+    // A pivot that is NaN or infinite is in none of the counts.
+    return inertia_.positive + inertia_.negative + inertia_.zero == size_;
+  }
+
+  Inertia inertia() const override { return inertia_; }
+  void solve(const double* rhs, double* solution) override { analysed_->solve(rhs, solution); }
+
+ private:
+  Backend& backend_;
+  FactorizationSettings settings_;
+  std::string description_ = "cusolver";
+  std::unique_ptr<Analysed> analysed_;
+  Index size_ = 0;
+  Inertia inertia_;
+};
+
+}  // namespace
+
+std::unique_ptr<Factorization> make_device_ldl(Backend& backend, const FactorizationSettings& settings) {
+  return std::make_unique<DeviceLdl>(backend, settings);
+}
+
+}  // namespace thalweg

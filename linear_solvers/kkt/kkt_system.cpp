@@ -1,0 +1,209 @@
+#include "linear_solvers/kkt/kkt_system.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/errors.hpp"
+#include "kernels/backend/timed_range.hpp"
+#include "kernels/kkt_kernels.hpp"
+#include "kernels/vector_kernels.hpp"
+
+namespace thalweg {
+
+DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
+    : jacobian(structure.hessian.entries()),
+      low_rank(checked_index(jacobian + structure.jacobian.column.size(), "derivative entries")),
+      low_rank_weights(checked_index(low_rank + structure.low_rank.column.size(), "derivative entries")),
+      end(checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(),
+                        "derivative entries")) {}
+
+DerivativeValues::DerivativeValues(Backend& backend, const DerivativeStructure& structure)
+    : offsets_(structure), values_(backend, offsets_.end) {}
+
+struct KktSystem::Assembly {
+  Sparsity off_diagonal;
+  std::vector<PivotKind> kinds;
+  std::vector<Index> sources;           ///< of each off-diagonal entry, among the derivative values
+  std::vector<Index> diagonal_sources;  ///< of the diagonal of S; −1 where it has no entry
+  std::vector<double> movable;
+};
+
+KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context,
+                                             const DerivativeStructure& structure,
+                                             const std::vector<bool>& fixed) {
+  const TimedRange range(context.backend, "analysis", context.result.seconds.analysis);
+  const Index n = structure.hessian.rows();
+  const Index m = structure.jacobian.rows();
+  const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
+  const DerivativeValues::Offsets offsets(structure);
+  Assembly assembly;
+  assembly.movable.assign(fixed.begin(), fixed.end());
+  for (double& flag : assembly.movable) flag = 1 - flag;
+  assembly.kinds.assign(size, PivotKind::negative);
+  std::fill_n(assembly.kinds.begin(), n, PivotKind::positive);
+  for (Index i = n; i < n + m; ++i) {
+    if (fixed[i]) assembly.kinds[i] = PivotKind::equality;
+  }
+  assembly.diagonal_sources.assign(n, -1);
+
+  // Going through the lower triangle by rows appends to every row, and to its mirror image, in order.
+  const auto for_each_entry = [&](const auto& visit) {
+    const auto block = [&](const Sparsity& matrix, Index first_row, Index first_source) {
+      for (Index i = 0; i < matrix.rows(); ++i) {
+        const Index row = first_row + i;
+        if (row < n && assembly.movable[row] == 0) continue;
+        for (Index p = matrix.start[i]; p < matrix.start[i + 1]; ++p) {
+          const Index column = matrix.column[p];
+          if (column == row) {
+            assembly.diagonal_sources[row] = p;
+          } else if (assembly.movable[column] != 0) {
+            visit(row, column, first_source + p);
+            visit(column, row, first_source + p);
+          }
+        }
+      }
+    };
+    block(structure.hessian, 0, 0);
+    block(structure.jacobian, n, offsets.jacobian);
+    block(structure.low_rank, n + m, offsets.low_rank);
+  };
+  checked_index(std::size_t{2} * offsets.low_rank_weights, "entries in the KKT matrix");
+  std::vector<Index>& start = assembly.off_diagonal.start;
+  start.assign(size + 1, 0);
+  for_each_entry([&](Index row, Index /*column*/, Index /*source*/) { ++start[row + 1]; });
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  assembly.off_diagonal.column.resize(start.back());
+  assembly.sources.resize(start.back());
+  std::vector<Index> next = start;
+  for_each_entry([&](Index row, Index column, Index source) {
+    assembly.off_diagonal.column[next[row]] = column;
+    assembly.sources[next[row]++] = source;
+  });
+  return assembly;
+}
+
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure,
+                     const std::vector<bool>& fixed, int expected_factorizations)
+    : KktSystem(context, structure, plan_assembly(context, structure, fixed), expected_factorizations) {}
+
+KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
+                     int expected_factorizations)
+    : backend_(context.backend),
+      n_(structure.hessian.rows()),
+      m_(structure.jacobian.rows()),
+      low_rank_(structure.low_rank.rows()),
+      overdetermined_(std::ranges::count(assembly.kinds, PivotKind::equality) >
+                      std::count(assembly.movable.begin(), assembly.movable.begin() + n_, 1.0)),
+      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
+      rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
+      sources_(backend_, assembly.sources),
+      entry_rows_(backend_, solver_.sparsity().entry_rows()),
+      diagonal_sources_(backend_, assembly.diagonal_sources),
+      movable_(backend_, assembly.movable),
+      hessian_diagonal_(backend_, n_),
+      slack_inverse_(backend_, m_),
+      low_rank_pivots_(backend_, low_rank_),
+      scale_(backend_, n_ + m_ + low_rank_),
+      rhs_(backend_, scale_.size()),
+      solution_(backend_, scale_.size()) {
+  backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
+}
+
+void KktSystem::form_diagonal(Regularization regularization) {
+  double* diagonal = solver_.diagonal();
+  backend_.for_each(n_, PrimalDiagonal{diagonal, hessian_diagonal_.data(), barrier_, movable_.data(),
+                                       regularization.primal});
+  backend_.for_each(
+      m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_, shifted_,
+                       regularization.primal, regularization.dual});
+  backend_.for_each(low_rank_, Scale{diagonal + n_ + m_, 1, low_rank_pivots_.data()});
+}
+
+// One sweep of Bunch's symmetric equilibration: primal rows first, then dual rows against the scaled primal
+// columns. A dual row whose variables are all pinned to bounds is thereby scaled up to a usable pivot.
+void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
+  const DerivativeValues& derivatives = matrix.derivatives;
+  const DerivativeValues::Offsets& offsets = derivatives.offsets();
+  barrier_ = matrix.barrier;
+  shifted_ = matrix.shifted;
+  double* values = solver_.off_diagonal();
+  double* scale = scale_.data();
+  const Index entries = solver_.sparsity().entries();
+  if (matrix.without_hessian) {
+    backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data(), offsets.jacobian,
+                                             offsets.low_rank});
+    backend_.for_each(n_, Fill{hessian_diagonal_.data(), 0});
+    backend_.for_each(low_rank_, Fill{low_rank_pivots_.data(), 1});
+  } else {
+    backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data(), 0, offsets.end});
+    backend_.for_each(n_,
+                      GatherDiagonal{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
+  }
+  negative_eigenvalues_ = m_;
+  if (low_rank_ > 0 && !matrix.without_hessian) {
+    const double* weights = derivatives.all() + offsets.low_rank_weights;
+    negative_eigenvalues_ += static_cast<Index>(
+        backend_.reduce(low_rank_, LowRankPivots{low_rank_pivots_.data(), weights}).negative);
+    backend_.for_each(entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_});
+  }
+  form_diagonal(expected);
+  rows_.fold(Magnitudes{values}, scale, 0);
+  backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
+  rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 1);
+  backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
+  backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
+}
+
+void KktSystem::form_scaled_diagonal(Regularization regularization) {
+  form_diagonal(regularization);
+  backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
+  if (regularization.relative_primal > 0)
+    backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
+  if (regularization.relative_dual > 0)
+    backend_.for_each(m_, Shift{solver_.diagonal() + n_, -regularization.relative_dual});
+}
+
+KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
+  Regularization lifted = regularization;
+  lifted.relative_primal += regularization.pivot_lift;
+  form_scaled_diagonal(lifted);
+  // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
+  const bool may_stop_early = m_ <= n_ / 10;
+  if (!(may_stop_early ? solver_.factorize(negative_eigenvalues_) : solver_.factorize()))
+    return Curvature::singular;
+  if (regularization.pivot_lift > 0) form_scaled_diagonal(regularization);
+  // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
+  // the solve fails.
+  const Inertia inertia = solver_.inertia();
+  if (inertia.negative > negative_eigenvalues_) return Curvature::negative;
+  return inertia.negative + inertia.zero < negative_eigenvalues_ ? Curvature::singular : Curvature::positive;
+}
+
+// The matrix is held equilibrated, so the scales are taken out of the vector and of the product.
+void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
+  double* in = solution_.data();
+  const double* scale = scale_.data();
+  const AbsoluteTerms terms{solver_.off_diagonal(), solver_.columns(), in};
+  backend_.for_each(n_, Divide{in, 1, x, scale});
+  if (low_rank_ > 0) {
+    rows_.fold(terms, in, 1);  // the low-rank rows get |Ũ| |x|, times their scales
+    const Divide unscale{in + n_ + m_, 1, in + n_ + m_, scale + n_ + m_};
+    backend_.for_each(low_rank_, unscale);
+    backend_.for_each(low_rank_, unscale);
+  }
+  backend_.for_each(m_, Divide{in + n_, 1, y, scale + n_});
+  rows_.fold(terms, out, 0);
+  backend_.for_each(n_, FinishTermSizes{out, scale, hessian_diagonal_.data(), x});
+}
+
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target) {
+  backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
+  backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
+  const double error = solver_.solve(rhs_.data(), solution_.data(), target);
+  backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
+  backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_,
+                                         slack_inverse_.data()});
+  return error;
+}
+
+}  // namespace thalweg

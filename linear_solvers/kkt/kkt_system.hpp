@@ -1,0 +1,110 @@
+#pragma once
+
+#include "core/problem.hpp"
+#include "linear_solvers/kkt/refined_solver.hpp"
+
+namespace thalweg {
+
+/// The values of a problem's derivatives in one array, so that one gather assembles a matrix from them.
+class DerivativeValues {
+ public:
+  DerivativeValues(Backend& backend, const DerivativeStructure& structure);
+
+  struct Offsets {
+    explicit Offsets(const DerivativeStructure& structure);
+    Index jacobian, low_rank, low_rank_weights, end;  ///< the sparse Hessian comes first
+  };
+
+  const double* all() const { return values_.data(); }
+  double* jacobian() { return values_.data() + offsets_.jacobian; }
+  HessianValues hessian() {
+    return {values_.data(), values_.data() + offsets_.low_rank, values_.data() + offsets_.low_rank_weights};
+  }
+  const Offsets& offsets() const { return offsets_; }
+
+ private:
+  Offsets offsets_;
+  Vector values_;
+};
+
+struct Regularization {
+  double primal = 0;  ///< δw
+  double dual = 0;    ///< δc
+  /// Further shifts of the equilibrated matrix, which can be as small for each row as rounding allows.
+  double relative_primal = 0, relative_dual = 0;
+  /// A relative primal shift that only the factors have, so that refinement undoes it.
+  double pivot_lift = 0;
+};
+
+/// Newton's equations for min f(x) subject to c(x) − s = 0, with a diagonal Σ from the bounds on v = (x, s):
+///
+///     [ H + Σx + δw I                Jᵀ   ] [Δx]   [rx]
+///     [                Σs + δw I    −I    ] [Δs] = [rs]
+///     [ J              −I           −δc I ] [Δy]   [rc]
+///
+/// A fixed component of v, which includes the slack of an equality, stays where it is. What is factorized has
+/// the slacks eliminated and a row for each low-rank term of H = S + Uᵀ diag(d) U, and is equilibrated:
+///
+///     [ S + Σx + δw I    Jᵀ                         Ũᵀ       ]
+///     [ J                −(Σs + δw I)⁻¹ − δc I               ]      Ũ = |d|^½ U
+///     [ Ũ                                           −sign(d) ]
+class KktSystem {
+ public:
+  enum class Curvature : std::uint8_t {
+    positive,  ///< the inertia is that of a minimiser: the step descends
+    negative,  ///< δw is too small
+    singular,  ///< too few negative eigenvalues, or no usable factors
+  };
+
+  /// `fixed` has an entry for each component of v.
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed,
+            int expected_factorizations);
+
+  /// The arrays must stay valid until the next matrix is set.
+  struct Matrix {
+    const DerivativeValues& derivatives;  ///< undefined entries of H count as zero
+    const double* barrier;                ///< Σ
+    const double* shifted;                ///< 1 for a constraint that δc applies to, else 0
+    bool without_hessian = false;
+  };
+
+  void set_matrix(const Matrix& matrix, Regularization expected);
+
+  Curvature factorize(Regularization regularization);
+
+  /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error.
+  double solve(const double* r, const double* rc, double* dv, double* dy,
+               double target = RefinedSolver::usual_target);
+
+  /// out = |H| |x| + |J|ᵀ |y|, by the matrix that was set last, without the fixed variables.
+  void sum_term_sizes(const double* x, const double* y, double* out);
+
+  Index constraints() const { return m_; }
+  /// There are more equalities than variables that can move, so the matrix needs δc.
+  bool overdetermined() const { return overdetermined_; }
+  RefinedSolver& solver() { return solver_; }
+
+ private:
+  struct Assembly;
+  KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
+            int expected_factorizations);
+  static Assembly plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
+                                const std::vector<bool>& fixed);
+
+  void form_diagonal(Regularization regularization);
+  void form_scaled_diagonal(Regularization regularization);
+
+  Backend& backend_;
+  Index n_, m_, low_rank_;
+  bool overdetermined_;
+  RefinedSolver solver_;
+  RowFolder rows_;  ///< in two parts: primal, and the rest
+  Array<Index> sources_, entry_rows_, diagonal_sources_;
+  Vector movable_;  ///< 1, or 0 for a fixed component of v
+  Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
+  const double* barrier_ = nullptr;
+  const double* shifted_ = nullptr;
+  Index negative_eigenvalues_ = 0;  ///< of a matrix with positive curvature
+};
+
+}  // namespace thalweg

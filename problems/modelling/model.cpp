@@ -1,0 +1,139 @@
+#include "thalweg/model.hpp"
+
+#include <fmt/core.h>
+
+#include <mutex>
+#include <optional>
+
+#include "core/errors.hpp"
+#include "problems/modelling/expression_access.hpp"
+#include "problems/modelling/model_access.hpp"
+#include "problems/patterns/pattern_finder.hpp"
+
+namespace thalweg {
+
+struct Model::State {
+  explicit State(PatternModel model) : patterns(std::make_shared<PatternModel>(std::move(model))) {}
+
+  /// For a change that the derivatives do not survive.
+  PatternModel& edit() {
+    problem.reset();
+    return *patterns;
+  }
+
+  NodeId write(const Expression& expression) {
+    finder.discard_nodes();
+    return ExpressionAccess::write(expression, finder.formula(), patterns->data().variables(),
+                                   size_of(parameters));
+  }
+
+  void add_objective(const Expression& term, bool maximise) {
+    if (has_objective && patterns->data().maximise != maximise)
+      throw Error("a model cannot both minimise and maximise");
+    const NodeId root = write(term);
+    has_objective = true;
+    edit().data().maximise = maximise;
+    finder.add(PatternModel::objective, root);
+  }
+
+  std::shared_ptr<PatternModel> patterns;
+  std::vector<double> parameters;
+  PatternFinder finder{*patterns, &parameters};
+  bool has_objective = false;
+  std::mutex differentiating;
+  std::optional<PatternProblem> problem;
+};
+
+Variable::Variable(Index index) : Expression(ExpressionAccess::variable(index)), index_(index) {}
+Parameter::Parameter(Index index) : Expression(ExpressionAccess::parameter(index)), index_(index) {}
+
+Variable Variables::operator[](Index i) const {
+  check_range(i, size_, "variable");
+  return Variable(first_ + i);
+}
+
+Model::Model(std::string name) : state_(std::make_unique<State>(PatternModel(std::move(name)))) {}
+Model::Model(Model&& other) noexcept = default;
+Model& Model::operator=(Model&& other) noexcept = default;
+Model::~Model() = default;
+
+const ProblemData& Model::data() const { return state_->patterns->data(); }
+
+Variable Model::add_variable(const VariableSpec& spec) {
+  return Variable(state_->edit().add_variable(spec.start, spec.lower, spec.upper, spec.name));
+}
+
+Variables Model::add_variables(Index count, const VariableSpec& spec) {
+  return add_variables(count, [&](Index i) {
+    return VariableSpec{spec.start, spec.lower, spec.upper,
+                        spec.name.empty() ? "" : fmt::format("{}[{}]", spec.name, i)};
+  });
+}
+
+Parameter Model::add_parameter(double value) {
+  state_->parameters.push_back(value);
+  return Parameter(checked_index(state_->parameters.size(), "parameters") - 1);
+}
+
+void Model::minimise(const Expression& term) { state_->add_objective(term, false); }
+void Model::maximise(const Expression& term) { state_->add_objective(term, true); }
+
+Index Model::add_constraint(const Relation& relation, std::string name) {
+  const NodeId root = state_->write(relation.body);
+  state_->finder.add(state_->edit().add_constraint(relation.lower, relation.upper, std::move(name)), root);
+  return data().constraints() - 1;
+}
+
+void Model::set_start(const Variable& variable, double start) {
+  check_range(variable.index(), data().variables(), "variable");
+  state_->patterns->data().x_start[variable.index()] = start;
+}
+
+void Model::set_bounds(const Variable& variable, double lower, double upper) {
+  check_range(variable.index(), data().variables(), "variable");
+  drop_huge_bounds(lower, upper);
+  state_->patterns->data().x_lower[variable.index()] = lower;
+  state_->patterns->data().x_upper[variable.index()] = upper;
+}
+
+void Model::set_constraint_bounds(Index constraint, double lower, double upper) {
+  check_range(constraint, data().constraints(), "constraint");
+  drop_huge_bounds(lower, upper);
+  state_->patterns->data().c_lower[constraint] = lower;
+  state_->patterns->data().c_upper[constraint] = upper;
+}
+
+void Model::set_value(const Parameter& parameter, double value) {
+  check_range(parameter.index_, size_of(state_->parameters), "parameter");
+  state_->parameters[parameter.index_] = value;
+  const auto& slots = state_->finder.parameter_slots();
+  if (parameter.index_ >= size_of(slots)) return;  // no formula uses it yet
+  for (const PatternModel::Slot& slot : slots[parameter.index_]) {
+    state_->patterns->set_parameter(slot, value);
+    if (state_->problem) state_->problem->set_parameter(slot, value);
+  }
+}
+
+Model ModelAccess::wrap(PatternModel patterns) {
+  Model model;
+  model.state_ = std::make_unique<Model::State>(std::move(patterns));
+  model.state_->has_objective = true;
+  return model;
+}
+
+PatternModel ModelAccess::unwrap(Model model) {
+  model.state_->finder.finish();
+  return std::move(*model.state_->patterns);
+}
+
+const PatternProblem& ModelAccess::problem(const Model& model) {
+  Model::State& state = *model.state_;
+  const std::scoped_lock lock(state.differentiating);
+  if (!state.problem) {
+    state.finder.finish();
+    state.problem.emplace(state.patterns);
+  }
+  return *state.problem;
+}
+
+}  // namespace thalweg

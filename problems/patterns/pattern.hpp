@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "problems/patterns/expression.hpp"
+
+namespace thalweg {
+
+/// A small expression that a model repeats with different variables and parameters.
+struct Pattern {
+  std::string name;
+  Index variables = 0;
+  Index parameters = 0;
+  ExpressionGraph graph;
+  NodeId value = 0;
+  bool adjustable = false;  ///< its parameters may change after the evaluation is planned
+};
+
+/// The degree given to whatever is not a polynomial of degree two or less.
+inline constexpr int beyond_quadratic = 3;
+
+/// A pattern's exact derivatives, as further nodes of its graph. Those that are always zero are left out.
+struct DifferentiatedPattern {
+  struct First {
+    Index variable;
+    NodeId node;
+  };
+  struct Second {
+    Index row, column;  ///< row ≥ column
+    NodeId node;
+  };
+
+  ExpressionGraph graph;
+  NodeId value = 0;
+  std::vector<First> gradient;
+  std::vector<Second> hessian;
+  int degree = beyond_quadratic;
+  /// A sum of monomials of degree two at most. A product of sums, such as (x − y)², is not one: multiplying
+  /// it out would lose digits to cancellation.
+  bool monomials = false;
+};
+
+/// Throws an Error if the derivatives outgrow the limit on a pattern's size.
+DifferentiatedPattern differentiate(const Pattern& pattern);
+
+}  // namespace thalweg

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/problem.hpp"
+#include "problems/patterns/pattern.hpp"
+
+namespace thalweg {
+
+/// A model under construction. The objective and each constraint is a sum
+///
+///     constant + Σ a · xⱼ + Σ q · xⱼ xₖ + Σ weight · element(x; p) + Σ weight · g(inner sum; p),
+///
+/// where an element is an instance of a pattern, g is a pattern of one variable, and an inner sum has the
+/// same form without the last part. These are SIF's elements and groups.
+class PatternModel {
+ public:
+  /// The objective, a constraint or an inner sum.
+  using Sum = Index;
+  static constexpr Sum objective = 0;
+
+  struct Instance {
+    Index pattern, number;
+  };
+  /// One parameter of one instance.
+  struct Slot {
+    Instance instance;
+    Index parameter;
+  };
+  struct Instances {
+    Pattern pattern;
+    bool outer = false;  ///< its one variable is an inner sum
+    Index count = 0;
+    std::vector<Index> variables;    ///< pattern.variables for each instance
+    std::vector<double> parameters;  ///< pattern.parameters for each instance
+  };
+  /// coefficient · x[first] · x[second], where a factor of `none` is left out.
+  struct Monomial {
+    static constexpr Index none = -1;
+    Sum sum;
+    Index first, second;
+    double coefficient;
+  };
+  struct Use {
+    Sum sum;
+    Instance instance;
+    double weight;
+  };
+
+  explicit PatternModel(std::string name = {});
+
+  Index add_variable(double start, double lower, double upper, std::string name = {});
+  Sum add_constraint(double lower, double upper, std::string name = {});
+  Sum add_inner_sum();
+
+  Index add_pattern(Pattern pattern);
+  /// A pattern of one variable, to be applied to inner sums.
+  Index add_outer_pattern(Pattern pattern);
+  /// For an outer pattern, `variables` holds the inner sum.
+  Instance add_instance(Index pattern, std::span<const Index> variables,
+                        std::span<const double> parameters = {});
+
+  void add_constant(Sum sum, double value);
+  void add_linear(Sum sum, Index variable, double coefficient);
+  void add_quadratic(Sum sum, Index first, Index second, double coefficient);
+  void add_term(Sum sum, Instance instance, double weight = 1);
+
+  void set_parameter(const Slot& slot, double value);
+
+  /// The values may be changed, but not the numbers of variables and constraints.
+  ProblemData& data() { return data_; }
+  /// For a caller that fills in a pattern's expression once it knows the instances.
+  Instances& pattern(Index number) { return patterns_[number]; }
+  const ProblemData& data() const { return data_; }
+  const std::vector<Instances>& patterns() const { return patterns_; }
+  const std::vector<Monomial>& monomials() const { return monomials_; }
+  const std::vector<Use>& uses() const { return uses_; }
+  Index sums() const { return size_of(is_inner_); }
+  bool is_inner(Sum sum) const { return is_inner_[sum]; }
+
+ private:
+  void check_variable(Index variable) const;
+  void check_sum(Sum sum) const;
+
+  ProblemData data_;
+  std::vector<bool> is_inner_{false};
+  std::vector<Instances> patterns_;
+  std::vector<Monomial> monomials_;
+  std::vector<Use> uses_;
+};
+
+}  // namespace thalweg

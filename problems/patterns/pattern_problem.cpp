@@ -1,0 +1,200 @@
+#include "problems/patterns/pattern_problem.hpp"
+
+#include <algorithm>
+
+#include "kernels/sparse/row_folder.hpp"
+#include "kernels/vector_kernels.hpp"
+#include "problems/patterns/undefined_operation.hpp"
+
+namespace thalweg {
+namespace {
+
+class DeviceGatherMap {
+ public:
+  DeviceGatherMap(Backend& backend, const GatherMap& map)
+      : rows_(backend, map.start),
+        coefficient_(backend, map.coefficient),
+        first_(backend, map.first),
+        second_(backend, map.second),
+        bilinear_(!map.second.empty()) {}
+
+  void apply(const double* workspace, double* out) {
+    if (bilinear_) {
+      rows_.fold(BilinearTerms{coefficient_.data(), first_.data(), second_.data(), workspace}, out);
+    } else {
+      rows_.fold(LinearTerms{coefficient_.data(), first_.data(), workspace}, out);
+    }
+  }
+
+ private:
+  RowFolder rows_;
+  Mirror<double> coefficient_;
+  Mirror<Index> first_, second_;
+  bool bilinear_;
+};
+
+class DeviceTapes {
+ public:
+  DeviceTapes(Backend& backend, const EvaluationPlan& plan)
+      : backend_(backend),
+        instructions_(backend, plan.tapes.instructions),
+        constants_(backend, plan.tapes.constants),
+        variables_(backend, plan.tapes.variables),
+        parameters_(backend, plan.tapes.parameters) {
+    std::size_t registers = 0;
+    for (int order = 0; order < 3; ++order) {
+      elements_[order] = prepare(plan.elements[order], registers);
+      outer_[order] = prepare(plan.outer[order], registers);
+    }
+    registers_ = Vector(backend, registers * instances_per_block);
+  }
+
+  void run_elements(int order, double* workspace) { run(elements_[order], workspace); }
+  void run_outer(int order, double* workspace) { run(outer_[order], workspace); }
+
+ private:
+  struct Stage {
+    Mirror<InstanceBlock> blocks;
+    Index block_count = 0, workers = 0, registers = 0;
+  };
+
+  Stage prepare(const Tapes::Stage& stage, std::size_t& most_registers) {
+    constexpr double work_per_core = 50'000;
+    constexpr Index register_budget = 1 << 19;  // 256 MiB
+    const Backend::Traits& traits = backend_.traits();
+    Index workers = std::min(traits.workers, std::max(1, register_budget / std::max(1, stage.registers)));
+    if (traits.simd) workers = static_cast<Index>(std::min<double>(workers, 1 + stage.work / work_per_core));
+    workers = std::min(workers, size_of(stage.blocks));
+    most_registers = std::max(most_registers, static_cast<std::size_t>(workers) * stage.registers);
+    return {Mirror<InstanceBlock>(backend_, stage.blocks), size_of(stage.blocks), workers, stage.registers};
+  }
+
+  template <Index width>
+  void launch(const Stage& stage, double* workspace) {
+    backend_.for_each(
+        stage.workers * EvaluateTapes<width>::indices_per_worker,
+        EvaluateTapes<width>{stage.blocks.data(), instructions_.data(), constants_.data(), variables_.data(),
+                             parameters_.data(), workspace, registers_.data(), stage.block_count,
+                             stage.workers, stage.registers});
+  }
+
+  void run(const Stage& stage, double* workspace) {
+    if (backend_.traits().simd) {
+      launch<simd_lanes>(stage, workspace);
+    } else {
+      launch<1>(stage, workspace);
+    }
+  }
+
+  Backend& backend_;
+  Mirror<Instruction> instructions_;
+  Mirror<double> constants_;
+  Mirror<Index> variables_;
+  Mirror<double> parameters_;
+  std::array<Stage, 3> elements_, outer_;
+  Vector registers_;
+};
+
+class PatternEvaluator final : public Evaluator {
+ public:
+  PatternEvaluator(Backend& backend, const EvaluationPlan& plan)
+      : backend_(backend),
+        plan_(plan),
+        n_(plan.structure.hessian.rows()),
+        m_(plan.structure.jacobian.rows()),
+        workspace_(backend, plan.layout.size),
+        tapes_(backend, plan),
+        inner_values_(backend, plan.inner_values),
+        constraints_(backend, plan.constraints),
+        objective_(backend, plan.objective),
+        inner_gradients_(backend, plan.inner_gradients),
+        jacobian_(backend, plan.jacobian),
+        gradient_(backend, plan.gradient),
+        inner_weights_(backend, plan.inner_weights),
+        hessian_(backend, plan.hessian),
+        run_start_(backend, plan.run_start),
+        runs_(backend, plan.runs),
+        run_targets_(backend, plan.run_targets),
+        low_rank_values_(backend, plan.low_rank_values),
+        low_rank_weights_(backend, plan.low_rank_weights) {
+    backend.for_each(1, Fill{workspace_.data() + GatherMap::unit, 1});
+  }
+
+  double values(const double* x, double* constraints) override {
+    double* w = workspace_.data();
+    backend_.for_each(n_, Scale{w + plan_.layout.x, 1, x});
+    tapes_.run_elements(0, w);
+    inner_values_.apply(w, w + plan_.layout.inner_values);
+    tapes_.run_outer(0, w);
+    constraints_.apply(w, constraints);
+    objective_.apply(w, w + plan_.layout.objective);
+    double objective = 0;
+    backend_.copy(&objective, w + plan_.layout.objective, sizeof(objective), Transfer::to_host);
+    return objective;
+  }
+
+  void first_derivatives(double* gradient, double* jacobian) override {
+    double* w = workspace_.data();
+    tapes_.run_elements(1, w);
+    inner_gradients_.apply(w, w + plan_.layout.inner_gradients);
+    tapes_.run_outer(1, w);
+    gradient_.apply(w, gradient);
+    if (jacobian != nullptr) jacobian_.apply(w, jacobian);
+  }
+
+  void hessian(double objective_weight, const double* y, const HessianValues& out) override {
+    double* w = workspace_.data();
+    double* weights = w + plan_.layout.weights;
+    backend_.for_each(m_, Scale{weights, 1, y});
+    backend_.for_each(1, Fill{weights + m_, objective_weight});
+    tapes_.run_elements(2, w);
+    tapes_.run_outer(2, w);
+    inner_weights_.apply(w, weights + m_ + 1);
+    hessian_.apply(w, out.sparse);
+    if (!plan_.runs.empty()) {
+      backend_.for_each(
+          n_, AddOuterProducts{run_start_.data(), runs_.data(), run_targets_.data(), w, out.sparse});
+    }
+    backend_.for_each(size_of(plan_.low_rank_values), Gather{out.low_rank, w, low_rank_values_.data()});
+    backend_.for_each(size_of(plan_.low_rank_weights),
+                      Gather{out.low_rank_weights, w, low_rank_weights_.data()});
+  }
+
+ private:
+  Backend& backend_;
+  const EvaluationPlan& plan_;
+  Index n_, m_;
+  Vector workspace_;
+  DeviceTapes tapes_;
+  DeviceGatherMap inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_,
+      inner_weights_, hessian_;
+  Mirror<Index> run_start_;
+  Mirror<OuterProductRun> runs_;
+  Mirror<Index> run_targets_, low_rank_values_, low_rank_weights_;
+};
+
+}  // namespace
+
+std::string PatternProblem::undefined_operation(Index function, std::span<const double> x) const {
+  // The objective is the first sum, and the constraints are the later ones that are not inner.
+  PatternModel::Sum sum = PatternModel::objective;
+  for (Index constraint = the_objective; constraint < function; constraint += model_->is_inner(sum) ? 0 : 1)
+    ++sum;
+  return find_undefined_operation(*model_, sum, x);
+}
+
+bool PatternProblem::step_into_domain(std::span<double> x, std::span<const double> sizes) const {
+  return thalweg::step_into_domain(*model_, x, sizes);
+}
+
+void PatternProblem::set_parameter(const PatternModel::Slot& slot, double value) {
+  const Tapes::Placement& placement = plan_.placements[slot.instance.pattern];
+  plan_.tapes.parameters[placement.parameters + slot.parameter * placement.stride + slot.instance.number] =
+      value;
+}
+
+std::unique_ptr<Evaluator> PatternProblem::make_evaluator(Backend& backend) const {
+  return std::make_unique<PatternEvaluator>(backend, plan_);
+}
+
+}  // namespace thalweg
