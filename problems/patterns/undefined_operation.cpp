@@ -63,13 +63,13 @@ std::optional<Domain> domain_of(Op op) {
   }
 }
 
-using Gradient = std::map<Index, double>;
+using Slopes = std::map<Index, double>;  ///< by variable
 
 /// An operand that is outside its domain.
 struct Breach {
   Domain domain;
   double value;
-  Gradient gradient;
+  Slopes gradient;
 };
 
 class Interpreter {
@@ -142,8 +142,7 @@ class Interpreter {
     part.graph.evaluate(arguments, parameters, values_);
     Breach breach{*domain, values_[part.value]};
     for (const auto& [k, node] : part.gradient) {
-      for (const auto& [j, slope] :
-           all.outer ? inner_gradients_[variables[k]] : Gradient{{variables[k], 1.0}})
+      for (const auto& [j, slope] : all.outer ? inner_gradients_[variables[k]] : Slopes{{variables[k], 1.0}})
         breach.gradient[j] += values_[node] * slope;
     }
     breaches_.push_back(std::move(breach));
@@ -166,7 +165,7 @@ class Interpreter {
   std::vector<double> sums_, values_;
   std::map<Index, DifferentiatedPattern> derivatives_;
   std::map<std::pair<Index, NodeId>, DifferentiatedPattern> parts_;
-  std::map<PatternModel::Sum, Gradient> inner_gradients_;
+  std::map<PatternModel::Sum, Slopes> inner_gradients_;
   std::map<PatternModel::Sum, std::string> causes_;
   std::vector<Breach> breaches_;
 };

@@ -22,7 +22,7 @@ namespace {
 
 constexpr double shortest_step = 0.01;
 constexpr double boundary_fraction = 0.99;
-constexpr double armijo_fraction = 1e-4;
+constexpr double sufficient_fall = 1e-4;
 /// A variable with no bound in its way is damped as if one were this many times its size away.
 constexpr double free_reach = 10;
 /// Iterations in which the residual must halve. An interior-point method does better with a harder system.
@@ -103,7 +103,7 @@ class RootFinding final : public Method {
     int trials = 1;
     for (double lambda = 1; lambda >= shortest_step; lambda /= 2, ++trials) {
       if (!iterate.try_clipped_step(parts_.step.v, lambda, fraction)) continue;
-      const bool nearer = relative_residual(iterate.trial()) <= (1 - armijo_fraction * lambda) * residual_ ||
+      const bool nearer = relative_residual(iterate.trial()) <= (1 - sufficient_fall * lambda) * residual_ ||
                           (newton && parts_.steps.solve_for_feasibility(iterate.trial(), correction_) &&
                            length_of(correction_) <= (1 - lambda / 4) * length);
       if (nearer && iterate.accept_trial())
