@@ -1,7 +1,9 @@
 #include "algorithms/form/presolve.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
+#include <ranges>
 
 #include "algorithms/form/row_subset.hpp"
 #include "kernels/backend/array.hpp"
@@ -308,25 +310,24 @@ void Presolve::restore_multipliers(WarmStart& point, std::span<const double> con
   const ProblemData& data = model_.data();
   std::vector<double> y(data.constraints());
   for (Index row = 0; row < size_of(kept_rows_); ++row) y[kept_rows_[row]] = point.y[row];
-  for (auto removal = removals_.rbegin(); removal != removals_.rend(); ++removal) {
-    if (removal->kind == Removal::Kind::constant) continue;
-    const bool singleton = removal->kind == Removal::Kind::singleton;
-    const double multiplier = singleton ? point.z[removal->target] : y[removal->target];
+  for (const Removal& removal : std::views::reverse(removals_)) {
+    if (removal.kind == Removal::Kind::constant) continue;
+    const bool singleton = removal.kind == Removal::Kind::singleton;
+    const double multiplier = singleton ? point.z[removal.target] : y[removal.target];
     const bool upper = sense * multiplier > 0;
-    if (!removal->gave(upper)) continue;
+    if (!removal.gave(upper)) continue;
     // Far from its bound a multiplier is only what the barrier has left, which a small factor would magnify.
-    const Index i = removal->row;
-    const double bound = upper == (removal->factor > 0) ? data.c_upper[i] : data.c_lower[i];
-    const double value = singleton ? point.x[removal->target] : constraints[removal->target];
-    if (std::abs((bound - constraints[i]) / removal->factor) > std::max(1.0, 1e-6 * std::abs(value)))
-      continue;
+    const Index i = removal.row;
+    const double bound = upper == (removal.factor > 0) ? data.c_upper[i] : data.c_lower[i];
+    const double value = singleton ? point.x[removal.target] : constraints[removal.target];
+    if (std::abs((bound - constraints[i]) / removal.factor) > std::max(1.0, 1e-6 * std::abs(value))) continue;
 
-    y[i] = multiplier / removal->factor;
+    y[i] = multiplier / removal.factor;
     if (singleton) {
       const std::span<const Index> columns = model_.structure().jacobian.row(i);
-      for (std::size_t k = 0; k < columns.size(); ++k) point.z[columns[k]] -= y[i] * removal->coefficients[k];
+      for (std::size_t k = 0; k < columns.size(); ++k) point.z[columns[k]] -= y[i] * removal.coefficients[k];
     }
-    (singleton ? point.z : y)[removal->target] = 0;
+    (singleton ? point.z : y)[removal.target] = 0;
   }
   point.y = std::move(y);
 }

@@ -176,11 +176,12 @@ TEST(Auto, ALimitReachedAfterLeavingASolutionReturnsThatSolution) {
 
 TEST(Auto, AHandOverShowsInTheLogAndKeepsTheAnswer) {
   std::string log;
-  const PatternProblem problem(formula_model({{3}}, "X1", {{"X1**2 + 1"}}));
+  // The row is concave at the start, so its conflict gets second opinions.
+  const PatternProblem problem(formula_model({{0.3}}, "X1", {{"(X1**2 - 1)**2 + 1"}}));
   const Result result = solve(problem, {}, {[&](std::string_view line) { log += line; }});
   EXPECT_THAT(log, HasSubstr("Starting again with"));
   EXPECT_EQ(result.status, Status::infeasible);
-  EXPECT_NEAR(result.x[0], 0, 1e-4);
+  EXPECT_NEAR(std::abs(result.x[0]), 1, 1e-4);
   EXPECT_NEAR(result.violation, 1, 1e-6);
 }
 

@@ -11,7 +11,8 @@ using ::testing::HasSubstr;
 TEST(SolvedTest, ASoftConstraintIsMetAtAnyPrice) {
   for (const std::string& method : all_methods) {
     for (const std::string price : {"1D3", "1D6", "1D9"}) {
-      SCOPED_TRACE(method + " at " + price);
+      SCOPED_TRACE(method);
+      SCOPED_TRACE(price);
       const Result result =
           solve_optimal(formula_model({{}, {}, {0, 0}}, "(X1-4)**2 + (X2-4)**2 + " + price + "*X3",
                                       {{"X1 + X2 - X3", -infinity, 2}}),

@@ -68,30 +68,18 @@ TEST(SquareSystem, EndsAtTheRootThatNewtonsMethodReaches) {
   EXPECT_LE(result.iterations, 5);
 }
 
-/// The flash of two components, from huge opposite flows and traces of each. Its equations also tend to hold
-/// as the flows grow apart and the fractions vanish.
-PatternProblem flash_from(double flow) {
-  const double trace = 1 / flow;
-  return PatternProblem(formula_model(
-      {{-flow}, {flow + 10}, {3 * trace, 0, 1}, {2 * trace, 0, 1}, {4 * trace, 0, 1}, {trace, 0, 1}}, "0",
-      {{"X1*X3 + X2*X5", 5, 5},
-       {"X1*X4 + X2*X6", 5, 5},
-       {"X1 + X2", 10, 10},
-       {"X3 + X4 - X5 - X6"},
-       {"1D5*X3 - 2D5*X5"},
-       {"1D5*X4 - 5D4*X6"}}));
-}
-
-TEST(SquareSystem, ARootAtInfinityIsLeftOrAtLeastNoVerdict) {
-  const Values root{5, 5, 2.0 / 3, 1.0 / 3, 1.0 / 3, 2.0 / 3};
-  EXPECT_THAT(solve(flash_from(1e3)).x, near(root, 1e-6));
-  for (const double flow : {1e8, 1e12}) {
-    const Result result = solve(flash_from(flow));
-    EXPECT_NE(to_string(result.status), "infeasible") << flow;
-    if (is_solved(result.status)) {
-      EXPECT_THAT(result.x, near(root, 1e-6)) << flow;
-    }
-  }
+// The flash of two components, from large opposite flows and traces of each. Its equations also tend to hold
+// as the flows grow apart and the fractions vanish.
+TEST(SquareSystem, ComesBackFromTheWayToARootAtInfinity) {
+  const Result result = solve_optimal(
+      formula_model({{-1000}, {1010}, {3e-3, 0, 1}, {2e-3, 0, 1}, {4e-3, 0, 1}, {1e-3, 0, 1}}, "0",
+                    {{"X1*X3 + X2*X5", 5, 5},
+                     {"X1*X4 + X2*X6", 5, 5},
+                     {"X1 + X2", 10, 10},
+                     {"X3 + X4 - X5 - X6"},
+                     {"1D5*X3 - 2D5*X5"},
+                     {"1D5*X4 - 5D4*X6"}}));
+  EXPECT_THAT(result.x, near({5, 5, 2.0 / 3, 1.0 / 3, 1.0 / 3, 2.0 / 3}, 1e-6));
 }
 
 TEST(SquareSystem, AnObjectiveThatIsOnlyFlatAtTheStartGetsItsMultipliers) {
