@@ -75,8 +75,8 @@ class Reducer {
     is_removed_.assign(m_, false);
     evaluate(backend);
     // The list grows as variables become fixed.
-    for (std::size_t k = 0; k < waiting_.size(); ++k)
-      remove_short_row(waiting_[k]);  // NOLINT(modernize-loop-convert)
+    std::size_t next = 0;
+    while (next < waiting_.size()) remove_short_row(waiting_[next++]);
     if (has_alike_) remove_multiples();
   }
 
