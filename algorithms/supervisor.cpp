@@ -1,6 +1,15 @@
-// The main loop, and what happens between the steps of any method: the scales follow an iterate that grows,
-// and a verdict is put to the proof before it stands. A plan with successors, as `auto` has, also leaves a
-// stationary point that is no minimum, and hands the problem on when a method fails.
+// The main loop, and what happens between the steps of any method.
+//
+//   repeat
+//     let the monitor judge the iterate, log it, and check the limits
+//     if the variables have grown: look for a ray, or scale them again
+//     let the method take a step
+//     if either has reached a status, put it to the proof:
+//       infeasible   look for a nearby point with less violation, and go on from there
+//       optimal      look for negative curvature, and go on along it
+//       any failure  start again with the plan's next method
+//
+// Only a plan with successors, as `auto` has, does the last two.
 
 #include "algorithms/supervisor.hpp"
 
@@ -17,6 +26,14 @@ constexpr int most_escapes = 5;
 constexpr int patience = 200, least_budget = 100;
 /// Multipliers are exploding once the objective's gradient is this small beside them.
 constexpr double exploding_ratio = 1e-6;
+
+// Shares of the time limit, after which no further attempt may run, and none may begin from a solution.
+constexpr double time_for_attempts = 0.8, time_for_escapes = 0.5;
+
+// What counts as progress depends on the violation. Below the first value the objective's fall counts, below the
+// second the stationarity too, and below the third even a slight fall.
+constexpr double near_constraints = 1e-2, close_to_constraints = 1e-4, on_constraints = 1e-6;
+constexpr double clear_fall = 1e-3, slight_fall = 1e-5;
 
 constexpr Plan::Successor second_root_attempt{"the variables further from their bounds",
                                               make_cautious_root_finding};
@@ -86,7 +103,7 @@ class Supervisor {
   bool gives_up() {
     // A further attempt must not cost the answer in hand.
     const bool have_answer = escapes_ > 0 || monitor_.seems_infeasible();
-    if (have_answer && (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > 0.8))
+    if (have_answer && (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > time_for_attempts))
       return true;
     return !monitor_.has_solution() && next_ < plan_.successors.size() && is_stagnant();
   }
@@ -146,10 +163,10 @@ class Supervisor {
     const Assessment& now = monitor_.current();
     const int iteration = monitor_.iteration();
     const double violation = monitor_.scaled_violation();
-    const double error = std::max(violation, violation <= 1e-4 ? now.stationarity : 0);
+    const double error = std::max(violation, violation <= close_to_constraints ? now.stationarity : 0);
     const bool lower =
-        violation <= 1e-2 &&
-        now.objective < milestone_.objective - (violation <= 1e-6 ? 1e-5 : 1e-3) * std::abs(now.objective);
+        violation <= near_constraints &&
+        now.objective < milestone_.objective - (violation <= on_constraints ? slight_fall : clear_fall) * std::abs(now.objective);
     if (lower || error <= milestone_.error / 2) {
       milestone_ = {iteration, std::min(error, milestone_.error),
                     lower ? now.objective : milestone_.objective};
@@ -175,7 +192,7 @@ class Supervisor {
     // A last step that needed no shift shows a minimum.
     const bool suspect = monitor_.iteration() == 0 || parts_.steps.regularization().primal > 0;
     if (plan_.successors.empty() || !suspect || escapes_ == most_escapes ||
-        !parts_.form.has_exact_hessian() || !monitor_.has_room() || monitor_.share_of_time_used() > 0.5)
+        !parts_.form.has_exact_hessian() || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_escapes)
       return false;
     const double fall = follow_negative_curvature(parts_, monitor_.least_mu());
     if (fall == 0) return false;
@@ -195,7 +212,7 @@ class Supervisor {
     const std::size_t successors = plan_.successors.size();
     const std::size_t allowed =
         monitor_.seems_infeasible() ? std::min(second_opinions, successors) : successors;
-    if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > 0.8) return false;
+    if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_attempts) return false;
     const bool root_again = make_method_ == make_root_finding && parts_.form.bound_count() > 0;
     const Plan::Successor& successor = root_again ? second_root_attempt : plan_.successors[next_++];
     log_.line("No solution this way. Starting again with {}.", successor.name);

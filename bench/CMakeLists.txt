@@ -1,6 +1,6 @@
 add_library(thalweg_bench_common STATIC)
 thalweg_target(thalweg_bench_common)
-thalweg_sources(thalweg_bench_common . ipopt_peer.cpp kkt_sample.cpp scalable_models.cpp)
+thalweg_sources(thalweg_bench_common . ipopt_peer.cpp kkt_sample.cpp method_trace.cpp paper_examples.cpp scalable_models.cpp)
 target_link_libraries(thalweg_bench_common PUBLIC thalweg_commands ${CMAKE_DL_LIBS})
 
 function(thalweg_benchmark name source)
@@ -14,6 +14,7 @@ thalweg_benchmark(thalweg-bench thalweg_bench.cpp CLI11::CLI11 nlohmann_json::nl
 target_compile_options(thalweg-bench PRIVATE -O0)
 thalweg_benchmark(thalweg-bench-factorization factorization_bench.cpp)
 thalweg_benchmark(thalweg-bench-scale scale_bench.cpp)
+thalweg_benchmark(thalweg-bench-papers paper_tables.cpp)
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
   thalweg_benchmark(thalweg-bench-kernels kernel_bench.cpp benchmark::benchmark)

@@ -1,19 +1,15 @@
 #!/usr/bin/env python3
-"""Prints each method's iterations beside those in its paper, as a Markdown table.
+"""Prints each method's iterations beside those in its paper, as Markdown tables.
 
-The papers' counts are in paper_iterations.tsv. Totals cover the problems that both solve.
+The papers' counts for Hock and Schittkowski's problems are in paper_iterations.tsv.
 """
 
 import argparse
 import csv
-import json
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 
-BENCH = Path(__file__).resolve().parent
+from program import BENCH, add_program_argument, iterations_to_solve
 
 # Each paper's own setting. Griva et al. state no tolerance.
 FLAGS = {
@@ -24,49 +20,63 @@ FLAGS = {
     "chen-goldfarb": "--tol 1e-10",
 }
 
+# The models of Akrotirianakis and Rustem's Table 3 that CUTEst has too: the paper's name and iterations, and the
+# file with its parameters. The paper cut its models to 300 variables and constraints, and names only three sizes.
+LARGER_MODELS = [
+    ("Catenary", 23, "CATENARY", ["N+1=99"]),
+    ("oet1_148", 16, "OET1", ["M=148"]),
+    ("oet3_148", 18, "OET3", ["M=148"]),
+    ("minsurf", 9, "MINSURF", []),
+    ("obstclal", 24, "OBSTCLAL", ["PX=10", "PY=10"]),
+    ("svanberg299", 26, "SVANBERG", ["N=300"]),
+    ("vanderm1", 74, "VANDERM1", ["N=100"]),
+    ("vanderm3", 78, "VANDERM3", ["N=100"]),
+]
 
-def iterations(program: Path, model: Path, method: str) -> int | None:
-    """The iterations of one solve, or None if it finds no solution."""
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "result.json"
-        command = [str(program), "solve", str(model), "--quiet", "--json", str(output), "--method", method]
-        run = subprocess.run([*command, *FLAGS[method].split()], capture_output=True, text=True, check=False)
-        if run.returncode not in (0, 1):
-            sys.exit(run.stderr.strip())
-        result = json.loads(output.read_text(encoding="utf-8"))
-    return int(result["iterations"]) if result["status"] in ("optimal", "acceptable") else None
 
-
-def table_row(program: Path, folder: Path, method: str, published: dict[str, int]) -> str:
-    counts = {name: iterations(program, folder / f"{name}.SIF", method) for name in published}
+def summary_row(program: Path, folder: Path, method: str, published: dict[str, int]) -> str:
+    """The totals cover the problems that both solve."""
+    flags = ["--method", method, *FLAGS[method].split()]
+    counts = {name: iterations_to_solve(program, folder / f"{name}.SIF", flags) for name in published}
     solved = {name: count for name, count in counts.items() if count is not None}
     cells = [f"`{method}`", f"`{FLAGS[method]}`", f"{len(solved)} of {len(published)}"]
     if solved:
         ours, theirs = sum(solved.values()), sum(published[name] for name in solved)
         typical = geometric_mean(max(1, count) / published[name] for name, count in solved.items())
-        worst = max(solved, key=lambda name: solved[name] - published[name])
         cells += [f"{ours:,}", f"{theirs:,}", f"{ours / theirs:.2f}", f"{typical:.2f}"]
-        cells.append(f"{worst}: {solved[worst]:,} against {published[worst]:,}")
+        odd = max(solved, key=lambda name: abs(solved[name] - published[name]))
+        cells.append(f"{odd}: {solved[odd]:,} against {published[odd]:,}")
+        cells.append(f"{(ours - solved[odd]) / (theirs - published[odd]):.2f}" if len(solved) > 1 else "")
     return f"| {' | '.join(cells)} |"
+
+
+def print_summary(program: Path, folder: Path) -> None:
+    with (BENCH / "paper_iterations.tsv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    print("| method | setting | solved | thalweg | paper | ratio of totals | geometric mean ", end="")
+    print("| largest difference | ratio without it |\n|---|---|---|--:|--:|--:|--:|---|--:|")
+    for method in FLAGS:
+        published = {row["problem"]: int(row["iterations"]) for row in rows if row["method"] == method}
+        print(summary_row(program, folder, method, published), flush=True)
+
+
+def print_larger_models(program: Path, folder: Path) -> None:
+    print("| the paper's model | CUTEst's | thalweg | paper |\n|---|---|--:|--:|")
+    for name, published, stem, parameters in LARGER_MODELS:
+        flags = ["--method", "akrotirianakis-rustem", *(f"--param={each}" for each in parameters)]
+        count = iterations_to_solve(program, folder / f"{stem}.SIF", flags)
+        ours = "not solved" if count is None else count
+        print(f"| {name} | {' '.join([stem, *parameters])} | {ours} | {published} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds the Hock-Schittkowski problems, HS1.SIF and so on")
-    parser.add_argument("--program", type=Path, default=BENCH.parent / "build/thalweg")
+    parser.add_argument("folder", type=Path, help="holds CUTEst's SIF files")
+    add_program_argument(parser)
     arguments = parser.parse_args()
-    if not arguments.program.is_file():
-        parser.error(f"there is no {arguments.program}: run scripts/build")
-
-    with (BENCH / "paper_iterations.tsv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    print(
-        "| method | setting | solved | thalweg | paper | ratio of totals | geometric mean | largest excess |"
-    )
-    print("|---|---|---|--:|--:|--:|--:|---|")
-    for method in FLAGS:
-        published = {row["problem"]: int(row["iterations"]) for row in rows if row["method"] == method}
-        print(table_row(arguments.program, arguments.folder, method, published), flush=True)
+    print_summary(arguments.program, arguments.folder)
+    print("\nAkrotirianakis and Rustem, Table 3\n")
+    print_larger_models(arguments.program, arguments.folder)
 
 
 if __name__ == "__main__":

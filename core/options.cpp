@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/departures.hpp"
 #include "core/errors.hpp"
 #include "core/text.hpp"
 
@@ -84,14 +85,19 @@ std::span<const OptionSpec> option_table() {
        Real{&Options::bound_push, 1e-16, 0.5}},
       {"scaling",
        "Internal scaling; auto scales variables in implausible units as well as the functions, and the "
-       "others "
-       "only the functions",
+       "others only the functions",
        Choice{&Options::scaling, {"auto", "gradient", "yamashita", "none"}}},
       {"presolve", "Removal of empty, singleton and duplicate rows; auto is on for the method auto alone",
        Choice{&Options::presolve, {"auto", "on", "off"}}},
       {"singular_tol",
        "A feasible point is singular when the objective's gradient is this small beside the multipliers",
        Real{&Options::singular_tol, 0, 1}},
+      {"as_printed", "A departure from its paper that a published method is to do without, or all of them",
+       Choice{&Options::as_printed, {departure_names.begin(), departure_names.end()}}},
+      {"liu_sun_auxiliary_step", "Off gives the ordinary Newton step, with which the paper compares its own",
+       Choice{&Options::liu_sun_auxiliary_step, {"on", "off"}}},
+      {"liu_sun_slack_reset", "A slack jumps to its constraint's value if that is further from its bound (3.36)",
+       Choice{&Options::liu_sun_slack_reset, {"on", "off"}}},
       {"liu_sun_mu_init", "μ₀, the first barrier parameter", Real{&Options::liu_sun_mu_init, 1e-16, 1e10}},
       {"liu_sun_tau", "τ, the factor by which μ falls", Real{&Options::liu_sun_tau, 1e-8, 0.99}},
       {"liu_sun_penalty", "ρ₀, the first penalty parameter", Real{&Options::liu_sun_penalty, 1e-8, 1e20}},
@@ -121,9 +127,9 @@ std::span<const OptionSpec> option_table() {
       {"griva_delta", "δ: μ is at most δ times the error (our default)",
        Real{&Options::griva_delta, 1e-8, 0.99}},
       {"griva_eta", "η, Armijo's fraction (our default)", Real{&Options::griva_eta, 1e-12, 0.49}},
-      {"griva_tau", "τ: multipliers are updated once the gradient is below τ ‖ρ‖ (our default)",
+      {"griva_tau", "τ: new multipliers are tried once the gradient is below τ times the infeasibility (our default)",
        Real{&Options::griva_tau, 1e-8, 1e8}},
-      {"griva_beta", "β₀, the first penalty parameter (our default)", Real{&Options::griva_beta, 1e-8, 1e20}},
+      {"griva_beta", "β₀, the first penalty parameter, unless 2 μ for each bound is more (our default)", Real{&Options::griva_beta, 1e-8, 1e20}},
       {"griva_big", "BIG, the largest penalty parameter (our default)", Real{&Options::griva_big, 1, 1e100}},
       {"yamashita_tau", "τ₁: μ is at most the error to the power 1 + τ₁",
        Real{&Options::yamashita_tau, 0.01, 0.99}},
@@ -154,6 +160,14 @@ std::span<const OptionSpec> option_table() {
        Real{&Options::chen_goldfarb_theta, 1e-12, 0.99}},
       {"chen_goldfarb_gamma", "γ: products stay below γ μ (our default)",
        Real{&Options::chen_goldfarb_gamma, 1.01, 1e20}},
+      {"chen_goldfarb_beta", "β, the backtracking factor (our default)", Real{&Options::chen_goldfarb_beta, 0.01, 0.99}},
+      {"chen_goldfarb_epsilon", "A barrier problem is solved when its error is below this many times μ",
+       Real{&Options::chen_goldfarb_epsilon, 1e-4, 1e6}},
+      {"chen_goldfarb_kappa_bar", "κ̄: the corrected step is used within κ̄ times a power of its length from the penalty step (our default)",
+       Real{&Options::chen_goldfarb_kappa_bar, 1e-8, 1e20}},
+      {"chen_goldfarb_vartheta", "ϑ, that power (our default)", Real{&Options::chen_goldfarb_vartheta, 0.01, 0.99}},
+      {"chen_goldfarb_nu", "ν: and only if it descends by ν times its curvature (our default)",
+       Real{&Options::chen_goldfarb_nu, 1e-12, 0.99}},
   };
   return table;
 }

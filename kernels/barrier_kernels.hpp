@@ -6,21 +6,21 @@
 
 namespace thalweg {
 
+/// The barrier of a variable with one bound falls without limit as the variable leaves that bound. A linear term
+/// with this slope, times μ, stops the drift (Wächter and Biegler, 2006, section 3.7).
 inline constexpr double damping_slope = 1e-5;
 
 /// A component's distances to its bounds; 1 where it has none. A fixed component has none.
 struct Gaps {
   double lower, upper;
   double has_lower, has_upper;  ///< 1 or 0
-
-  /// The slope of a small linear term, relative to μ, that stops a variable with one bound from drifting away
-  /// from it (Wächter and Biegler, 2006, section 3.7).
-  THALWEG_KERNEL double damping() const { return damping_slope * (has_lower - has_upper); }
+  double damping;               ///< the slope of the linear term, over μ
 };
 
 struct Box {
   const double* lower;
   const double* upper;
+  double damping = damping_slope;
 
   THALWEG_KERNEL Gaps gaps(Index i, double value) const {
     const double low = lower[i];
@@ -31,7 +31,7 @@ struct Box {
     // A gap too small to represent beside its bound counts as one rounding unit.
     const double below = larger(value - low, 1e-16 * fabs(low) + 1e-100);
     const double above = larger(high - value, 1e-16 * fabs(high) + 1e-100);
-    return {has_lower != 0 ? below : 1, has_upper != 0 ? above : 1, has_lower, has_upper};
+    return {has_lower != 0 ? below : 1, has_upper != 0 ? above : 1, has_lower, has_upper, damping * (has_lower - has_upper)};
   }
 };
 
@@ -78,7 +78,7 @@ struct NewtonRhs {
   THALWEG_KERNEL void operator()(Index i) const {
     const Gaps gap = box.gaps(i, v[i]);
     const Centering::Targets target = centering.targets(i, gap, zl[i], zu[i]);
-    out[i] = target.lower * (1 / gap.lower) - target.upper * (1 / gap.upper) - centering.mu * gap.damping() -
+    out[i] = target.lower * (1 / gap.lower) - target.upper * (1 / gap.upper) - centering.mu * gap.damping -
              lagrangian_gradient[i];
   }
 };
@@ -126,7 +126,7 @@ struct StepToBoundary {
     const double noise = 4 * machine_epsilon * fabs(value);
     dzl[i] = low_step;
     dzu[i] = high_step;
-    return {step != 0 ? (slope + centering.mu * (per_upper - per_lower + gap.damping())) * step : 0,
+    return {step != 0 ? (slope + centering.mu * (per_upper - per_lower + gap.damping)) * step : 0,
             (low - high) * step,
             gap.lower * low_step + gap.upper * high_step,
             (low_step - high_step) * step,
@@ -175,7 +175,7 @@ struct BarrierTerms {
 
   THALWEG_KERNEL Result operator()(Index i) const {
     const Gaps gap = box.gaps(i, v[i]);
-    return {gap.damping() * (gap.has_lower * gap.lower - gap.has_upper * gap.upper) -
+    return {gap.damping * (gap.has_lower * gap.lower - gap.has_upper * gap.upper) -
             log(gap.lower * gap.upper)};
   }
 };

@@ -51,8 +51,8 @@ struct Centrality {
 };
 
 /// The longest step of the bound multipliers that takes no product out of [low, high]. A product that is
-/// outside already may come back but not go further, which UpdateBoundMultipliers sees to: Yamashita, Yabe
-/// and Tanabe's (2.9) with their projected direction.
+/// outside already may come back but not go further. If it would, it stops the whole step, unless `projected`
+/// leaves it to UpdateBoundMultipliers to hold that one back: Yamashita, Yabe and Tanabe's (2.9).
 struct DualBoxStep {
   struct Result {
     using folds = Folds<Fold::min>;
@@ -65,10 +65,13 @@ struct DualBoxStep {
   const double* dzl;
   const double* dzu;
   double low, high;
+  bool projected = true;
 
   THALWEG_KERNEL double limit(double product, double change) const {
     const double room = change < 0 ? product - low : high - product;
-    return room > 1e-9 * product && room < fabs(change) ? room / fabs(change) : 1;
+    const bool outside = room <= 1e-9 * product;
+    if (outside) return projected || change == 0 ? 1 : 0;
+    return room < fabs(change) ? room / fabs(change) : 1;
   }
 
   THALWEG_KERNEL Result operator()(Index i) const {

@@ -14,6 +14,7 @@ endfunction()
 
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
+  ../bench/method_trace.cpp ../bench/paper_examples.cpp algorithms/method_options_test.cpp
   algorithms/evidence_test.cpp algorithms/methods_test.cpp algorithms/planted_solution_test.cpp
   algorithms/presolve_test.cpp algorithms/solve_test.cpp algorithms/solved_test_test.cpp
   algorithms/starts_test.cpp algorithms/warm_start_test.cpp kernels/backend_test.cpp
@@ -58,6 +59,14 @@ if(THALWEG_BENCH AND NOT THALWEG_SANITIZE)
   add_test(NAME Bench.ALongChainNeedsNoFallback
            COMMAND thalweg-bench-scale control 400000 thalweg linear_solver=ldl max_iter=15)
   set_tests_properties(Bench.ALongChainNeedsNoFallback PROPERTIES PASS_REGULAR_EXPRESSION "optimal at 0\\.3144")
+endif()
+
+find_package(Python3 3.10 QUIET)
+if(Python3_FOUND)
+  add_test(NAME Bench.TheCheckerCatchesAFalseClaim
+           COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:thalweg_program> -DPYTHON=${Python3_EXECUTABLE}
+                   -DCHECKER=${PROJECT_SOURCE_DIR}/bench/check_results.py -DMODEL=${PROJECT_SOURCE_DIR}/examples/pendulum.sif
+                   -DWORK=${CMAKE_CURRENT_BINARY_DIR}/checked -P ${CMAKE_CURRENT_SOURCE_DIR}/bench/check_results_test.cmake)
 endif()
 
 if(THALWEG_MPI)

@@ -20,15 +20,25 @@ double Iterate::residual_weight(double mu) const {
   return mu > 0 ? std::min(1.0, mu / (0.1 * std::min(form_.context().options.tol, 1e-8))) : 1;
 }
 
-double Iterate::barrier_optimality(double mu) const {
+double Iterate::price_of_residual(const Point& point) const {
+  return backend_.reduce(form_.m(), Dot{y.data(), point.residual.data()}).value;
+}
+
+double Iterate::barrier_error(double mu) const {
+  constexpr double large_mean_multiplier = 100;
   const auto loosening = [](double sum, double count) {
-    return std::max(1.0, sum / std::max(1.0, count) / 100);
+    return std::max(1.0, sum / std::max(1.0, count) / large_mean_multiplier);
   };
   const double bounds = form_.bound_count();
-  const double dual = residual_weight(mu) * residuals_.dual /
-                      loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m());
+  return weighted_error(mu, loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m()),
+                        loosening(residuals_.multiplier_sum, bounds));
+}
+
+double Iterate::weighted_error(double mu, double dual_divisor, double product_divisor) const {
+  const double weight = residual_weight(mu);
   const double products = std::max(residuals_.largest_product - mu, mu - residuals_.smallest_product);
-  return std::max({dual, 0.0, bounds > 0 ? products / loosening(residuals_.multiplier_sum, bounds) : 0});
+  return std::max({weight * residuals_.dual / dual_divisor, weight * point_.residual_norms.max(), 0.0,
+                   form_.bound_count() > 0 ? products / product_divisor : 0});
 }
 
 bool Iterate::try_step(const Vector& dv, double alpha) {

@@ -32,13 +32,13 @@ class Iterate {
   const KktResiduals::Result& residuals() const { return residuals_; }
   double multiplier_norm() const { return y_norms_.l2(); }
   double mean_product() const;
-  /// The error in the barrier problem's optimality conditions. Large multipliers loosen it, as in Wächter
-  /// and Biegler's (5).
-  double barrier_error(double mu) const {
-    return std::max(barrier_optimality(mu), residual_weight(mu) * point_.residual_norms.max());
-  }
-  /// The same without the constraints.
-  double barrier_optimality(double mu) const;
+  /// yᵀg at a point, which turns its objective into the Lagrangian.
+  double price_of_residual(const Point& point) const;
+  /// The largest error in the barrier problem's optimality conditions.
+  double absolute_barrier_error(double mu) const { return weighted_error(mu, 1, 1); }
+  /// The same, but large multipliers loosen it, as in Wächter and Biegler's (5). Their rounding errors would
+  /// otherwise keep μ from falling.
+  double barrier_error(double mu) const;
   /// The gap is a sum, so it can call for a μ far below the tolerance, and below the rounding in the
   /// residuals. These need not follow μ that far, and so count with this weight, which is otherwise 1.
   double residual_weight(double mu) const;
@@ -69,6 +69,8 @@ class Iterate {
   void restore(const PrimalDual& copy);
 
  private:
+  double weighted_error(double mu, double dual_divisor, double product_divisor) const;
+
   StandardForm& form_;
   Backend& backend_;
   Point point_, trial_;

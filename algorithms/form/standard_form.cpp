@@ -84,12 +84,28 @@ void StandardForm::place_slacks(Point& point, double push) {
   backend_.for_each(m_, Fill{has_residual_.data(), 1});
   backend_.for_each(m_, Scale{slacks, 1, point.constraints.data()});
   backend_.reduce(m_, PushInside{slacks, slack_box(), push});
-  // Measuring scales the functions again.
-  point.objective /= objective_scale_;
-  backend_.for_each(m_, Divide{point.constraints.data(), 1, point.constraints.data(), row_scales()});
-  measure(point);
+  measure_again(point);
   if (settings_.tie_slacks)
     backend_.for_each(m_, FindSlackRows{has_residual_.data(), slack_box(), point.residual.data()});
+}
+
+void StandardForm::place_slacks_beside_bounds(Point& point, double distance) {
+  std::vector<double> slacks = point.constraints.download();
+  const std::vector<double> lower = download(backend_, slack_box().lower, m_), upper = download(backend_, slack_box().upper, m_);
+  for (Index i = 0; i < m_; ++i) {
+    const double gap = std::min(distance, (upper[i] - lower[i]) / 2);
+    if (lower[i] > -infinity || upper[i] < infinity)
+      slacks[i] = slacks[i] - lower[i] < upper[i] - slacks[i] ? lower[i] + gap : upper[i] - gap;
+  }
+  send(backend_, slacks, point.v.data() + n_);
+  measure_again(point);
+}
+
+/// For a point whose slacks have been placed. Measuring scales the functions, so their scales come off first.
+void StandardForm::measure_again(Point& point) {
+  point.objective /= objective_scale_;
+  backend_.for_each(m_, Divide{point.constraints.data(), 1, point.constraints.data(), row_scales()});
+  measure(point, false);
 }
 
 void StandardForm::set_model_x(Point& point, std::span<const double> x) {
@@ -115,11 +131,11 @@ bool StandardForm::evaluate(Point& point) {
     ++context_.result.counts.function_evaluations;
     point.objective = evaluator_.values(point.v.data(), point.constraints.data());
   }
-  return measure(point);
+  return measure(point, settings_.reset_slacks);
 }
 
 /// Scales the model's values, and derives the rest of the point from them.
-bool StandardForm::measure(Point& point) {
+bool StandardForm::measure(Point& point, bool reset_slacks) {
   point.objective *= objective_scale_;
   const ConstraintResidual residual{point.residual.data(),
                                     point.constraints.data(),
@@ -127,7 +143,7 @@ bool StandardForm::measure(Point& point) {
                                     slack_box(),
                                     row_scales(),
                                     has_residual_.data(),
-                                    settings_.reset_slacks ? 1.0 : 0.0};
+                                    reset_slacks ? 1.0 : 0.0};
   const auto [norms, barrier] =
       backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
   point.residual_norms = norms;

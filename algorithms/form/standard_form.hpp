@@ -39,6 +39,7 @@ struct FormSettings {
   bool find_roots = false;    ///< a square system with no objective starts where it is given, even on a bound
   bool reset_slacks = false;  ///< Liu and Sun's (3.36)
   bool tie_slacks = false;    ///< an inequality that holds strictly at the start is kept so, with s = c
+  bool damp_drift = true;     ///< see damping_slope
 };
 
 /// A problem as the methods see it, with scales σ and D and a slack for every constraint:
@@ -74,7 +75,7 @@ class StandardForm {
   bool has_exact_hessian() const { return !quasi_newton_; }
   void reset_approximate_hessian() { quasi_newton_->reset(); }
 
-  Box box() const { return {lower_.data(), upper_.data()}; }
+  Box box() const { return {lower_.data(), upper_.data(), settings_.damp_drift ? damping_slope : 0}; }
   Box slack_box() const { return {lower_.data() + n_, upper_.data() + n_}; }
   Box model_constraint_box() const { return {c_lower_.data(), c_upper_.data()}; }
   double objective_scale() const { return objective_scale_; }
@@ -118,6 +119,8 @@ class StandardForm {
   /// Sets the slacks of a point that has been evaluated to the values of its constraints, pushed inside their
   /// bounds.
   void place_slacks(Point& point, double push);
+  /// Sets them at this distance from their nearer bounds, whatever the constraints' values.
+  void place_slacks_beside_bounds(Point& point, double distance);
 
   /// The gradient of σ f with respect to v.
   const Vector& gradient() const { return gradient_; }
@@ -141,7 +144,8 @@ class StandardForm {
   void multiply_jacobian_transposed(const double* y, double* out);
 
  private:
-  bool measure(Point& point);
+  bool measure(Point& point, bool reset_slacks);
+  void measure_again(Point& point);
   void scale_derivatives(bool jacobian);
   bool measure_derivatives(bool jacobian);
 

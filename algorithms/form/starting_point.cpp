@@ -1,8 +1,8 @@
 #include "algorithms/form/starting_point.hpp"
 
 #include <algorithm>
-#include <random>
 
+#include "core/irregular.hpp"
 #include "kernels/verdict_kernels.hpp"
 
 namespace thalweg {
@@ -144,15 +144,14 @@ bool Start::enter_domain() {
 bool Start::search_nearby(const std::vector<double>& x) {
   const ProblemData& data = form_.problem().data();
   const std::vector<double> sizes = model_sizes();
-  std::minstd_rand random;  // a fixed seed: solves must repeat
+  IrregularNumbers random;
   for (const double radius : {1e-4, 1e-2, 1.0, 1e1, 1e2, 1e3, 1e6}) {
     for (const auto& [least, most] : {std::pair(0.5, 1.0), {-1.0, 1.0}, {-1.0, 1.0}, {-1.0, -0.5}}) {
       std::vector<double> moved(x.size());
       for (Index j = 0; j < form_.n(); ++j) {
         const double lower = data.x_lower[j], upper = data.x_upper[j], from = std::clamp(x[j], lower, upper);
-        const double uniform = static_cast<double>(random()) / std::minstd_rand::max();
         const double move =
-            std::min(radius * sizes[j], (upper - lower) / 2) * (least + (most - least) * uniform);
+            std::min(radius * sizes[j], (upper - lower) / 2) * random.between(least, most);
         // Turning back at a bound keeps apart the variables that stopping there would make equal.
         moved[j] = from + move > lower && from + move < upper ? from + move : from - move;
       }

@@ -57,11 +57,15 @@ struct StepRule {
   enum class BoundMultipliers : std::uint8_t {
     to_boundary,  ///< as far as the boundary fraction allows
     in_box,       ///< as far as `limits` allow them all to go
+    in_strict_box,  ///< the same, but one that is outside them and heads further out stops the others
     clipped,      ///< all the way, each then clipped to `limits`
     with_primal,
     frozen,
   };
   enum class Multipliers : std::uint8_t { with_primal, with_bounds, full, frozen };
+
+  /// With both of step_repairs.hpp. Four corrections are Wächter and Biegler's number.
+  static StepRule with_repairs(double mu) { return {.mu = mu, .corrections = 4, .lengthening = true}; }
 
   double mu;
   double boundary_fraction = std::max(0.99, 1 - mu);  ///< the share of the way to a bound that a step may go

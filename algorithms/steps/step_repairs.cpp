@@ -1,6 +1,14 @@
 #include "algorithms/steps/step_repairs.hpp"
 
 namespace thalweg {
+namespace {
+
+/// Corrections go on only while each cuts the infeasibility by this factor (Wächter and Biegler's κsoc).
+constexpr double correction_gain = 0.99;
+/// A lengthened step may add this much infeasibility, which is far below any tolerance.
+constexpr double harmless_infeasibility = 1e-9;
+
+}  // namespace
 
 std::optional<double> correct_step(Iterate& iterate, NewtonSteps& steps, const Direction& step, double alpha,
                                    const StepRule& rule, Acceptance& acceptance, Direction& corrected) {
@@ -11,7 +19,7 @@ std::optional<double> correct_step(Iterate& iterate, NewtonSteps& steps, const D
     length = corrected.primal_length(rule.boundary_fraction);
     if (!iterate.try_step(corrected.v, length)) break;
     if (acceptance.accepts(iterate.trial(), alpha)) return length;
-    if (iterate.trial().infeasibility() > 0.99 * before) break;
+    if (iterate.trial().infeasibility() > correction_gain * before) break;
   }
   return std::nullopt;
 }
@@ -22,7 +30,7 @@ double lengthen_step(Iterate& iterate, const Direction& step, const StepRule& ru
   const Point& trial = iterate.trial();
   const double longest = rule.boundary_fraction / std::max(step.measures.primal_rate, 1e-30);
   const auto gain = [&] { return from.barrier_function(rule.mu) - trial.barrier_function(rule.mu); };
-  const auto as_feasible = [&] { return trial.infeasibility() <= std::max(from.infeasibility(), 1e-9); };
+  const auto as_feasible = [&] { return trial.infeasibility() <= std::max(from.infeasibility(), harmless_infeasibility); };
   double alpha = 1;
   while (step.measures.slope < 0 && gain() >= nearly_linear * alpha * -step.measures.slope && as_feasible() &&
          factor * alpha <= longest && trial.objective > -infinite_bound) {

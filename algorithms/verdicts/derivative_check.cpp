@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 
 #include "core/errors.hpp"
+#include "core/irregular.hpp"
 #include "kernels/backend/backends.hpp"
 
 namespace thalweg {
@@ -68,8 +68,8 @@ class DerivativeChecker {
 
   /// Starts are often 0 or all alike, where wrong formulas give right values.
   void choose_point() {
-    std::minstd_rand random;
-    const auto draw = [&] { return 0.5 + 0.5 * static_cast<double>(random()) / std::minstd_rand::max(); };
+    IrregularNumbers random;
+    const auto draw = [&] { return random.between(0.5, 1); };
     for (Index j = 0; j < data_.variables(); ++j) {
       const double lower = data_.x_lower[j], upper = std::max(lower, data_.x_upper[j]);
       const double start = std::clamp(data_.x_start[j], lower, upper);

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
-#include <random>
 
+#include "core/irregular.hpp"
 #include "kernels/verdict_kernels.hpp"
 
 namespace thalweg {
@@ -100,10 +100,9 @@ ConflictReport Violation::report() {
 std::vector<double> Violation::displaced(double direction) const {
   std::vector<double> x = download(backend_, iterate_.point().v.data(), form_.n());
   const std::vector<double> units = form_.units().download();
-  std::minstd_rand random;  // a fixed seed: solves must repeat
-  random.discard(8);
+  IrregularNumbers random(8);
   for (Index j = 0; j < form_.n(); ++j) {
-    const double share = displacement * (0.5 + 0.5 * static_cast<double>(random()) / std::minstd_rand::max());
+    const double share = displacement * random.between(0.5, 1);
     x[j] += direction * share * std::max(std::abs(x[j]), units[j]);
   }
   return x;
@@ -169,10 +168,10 @@ bool Violation::descend() {
   };
 
   const double here = measure();
-  std::minstd_rand random;  // a fixed seed: solves must repeat
+  IrregularNumbers random;
   for (int direction = 0; direction < directions; ++direction) {
     // The first two directions have all signs alike.
-    for (double& move : moves) move = direction == 1 || (direction > 1 && random() % 64 < 32) ? -move : move;
+    for (double& move : moves) move = direction == 1 || (direction > 1 && random.coin()) ? -move : move;
     double lowest = violation_at(1), length = 1;
     if (!(lowest < (1 - noticeable_fall) * here)) continue;
     for (int doubling = 0; doubling < most_doublings; ++doubling) {

@@ -112,7 +112,7 @@ Progress Monitor::progress(const StepReport& report) const {
           .primal_step = report.taken.primal,
           .dual_step = report.taken.dual,
           .trials = report.taken.trials,
-          .penalty_step = report.kind == 'r',
+          .penalty_step = report.kind == StepKind::penalty,
           .point = [this] { return model_point(); }};
 }
 
@@ -177,7 +177,7 @@ void Monitor::log_iteration(const StepReport& report) const {
   }
   const auto brief = [](double value) { return value > 0 ? fmt::format("{:.1e}", value) : std::string("-"); };
   std::string marks;
-  for (const char mark : {report.kind, report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
+  for (const char mark : {static_cast<char>(report.kind), report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
     if (mark != ' ') marks += marks.empty() ? std::string{' ', mark} : std::string{mark};
   }
   log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_,

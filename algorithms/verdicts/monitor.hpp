@@ -4,23 +4,13 @@
 #include <optional>
 
 #include "algorithms/form/presolve.hpp"
-#include "algorithms/steps/line_search.hpp"
+#include "algorithms/steps/step_report.hpp"
 #include "algorithms/verdicts/infeasibility.hpp"
 #include "algorithms/verdicts/solved_test.hpp"
 #include "algorithms/verdicts/unboundedness.hpp"
 #include "thalweg/callbacks.hpp"
 
 namespace thalweg {
-
-/// How a method reached its current iterate, for the log.
-struct StepReport {
-  double mu = 0;
-  StepTaken taken;
-  double primal_shift = 0;
-  char kind = ' ';  ///< a letter that docs/command-line.md explains
-  bool pivoted = false;
-  double step_size = 0;
-};
 
 /// Judges every method's iterates by the solved test. It keeps the best, logs them, and enforces the limits.
 /// No other code reports a solution.

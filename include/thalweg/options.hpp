@@ -81,6 +81,15 @@ struct THALWEG_API Options {
 
   std::string presolve = "auto";
 
+  std::string as_printed = "none";
+  std::string liu_sun_auxiliary_step = "on";
+  std::string liu_sun_slack_reset = "on";
+  double chen_goldfarb_beta = 0.5;
+  double chen_goldfarb_epsilon = 10;
+  double chen_goldfarb_kappa_bar = 10;
+  double chen_goldfarb_vartheta = 0.5;
+  double chen_goldfarb_nu = 0.1;
+
   /// Sets an option from text. Throws an Error for an unknown name or a value out of range.
   void set(std::string_view name, std::string_view value);
 };

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "algorithms/methods/published/liu_sun/auxiliary_step.hpp"
+#include "bench/paper_examples.hpp"
 #include "tests/support/solving.hpp"
 
 namespace thalweg::testing {
@@ -152,9 +153,34 @@ TEST(LiuSun, EndsHs13AtItsSingularPoint) {
   const PatternProblem hs13(
       formula_model({{-2}, {-2}}, "(X1-2)**2 + X2**2",
                     {{"(1-X1)**3 - X2", 0, infinity}, {"X1", 0, infinity}, {"X2", 0, infinity}}));
-  const Result result = solve(hs13, {.method = "liu-sun"});
-  EXPECT_EQ(to_string(result.status), "singular");
-  EXPECT_THAT(result.x, near({1, 0}, 2e-3));
+  for (const char* hessian : {"exact", "bfgs"}) {
+    const Result result = solve(hs13, {.method = "liu-sun", .hessian = hessian});
+    EXPECT_EQ(to_string(result.status), "singular") << hessian;
+    EXPECT_THAT(result.x, near({1, 0}, 2e-3)) << hessian;
+    EXPECT_LE(result.iterations, 60) << hessian;  // the paper takes 44
+  }
+}
+
+Values first_variable(const std::vector<bench::TraceRow>& rows) {
+  Values values;
+  for (const bench::TraceRow& row : rows) values.push_back(row.v[0]);
+  return values;
+}
+
+TEST(LiuSun, FollowsTable1PastTheJam) {
+  const auto rows = bench::trace_liu_sun(bench::JammingTable::robust);
+  EXPECT_THAT(first_variable(rows),
+              near({-4, -3.6590, -2.2786, -1.3633, -1.0500, -0.8756, -0.4536, 0.4972, 1.4035, 2.0008, 2.0017}, 1e-4));
+  EXPECT_EQ(rows[2].kind, StepKind::dog_leg);
+  EXPECT_EQ(rows.back().penalty, 8);
+}
+
+TEST(LiuSun, TheOrdinaryStepJamsAsInTables2And3) {
+  using enum bench::JammingTable;
+  EXPECT_THAT(first_variable(bench::trace_liu_sun(ordinary_with_reset)),
+              near({-4, -3.6590, -1.9746, -1.2442, -1.0251, -1.0004, -1, -1, -1, -1}, 1e-4));
+  EXPECT_THAT(first_variable(bench::trace_liu_sun(ordinary)),
+              near({-4, -3.6590, -3.4809, -3.4789, -3.4788, -3.4787, -3.4787}, 1e-4));
 }
 
 // With Q = I, A = diag(1, ε) and g = (1, 1), Newton's step (−1, −1/ε) is long, and C = (−1, −ε).
@@ -253,6 +279,34 @@ TEST(ChenGoldfarb, Example2IsLinearWithoutThem) {
   const auto steps = trace.steps_from(1e-11, 1e-6);
   EXPECT_GE(steps.size(), 6);
   for (const auto& [before, after] : steps) EXPECT_NEAR(after / before, 0.3, 0.1);
+}
+
+// Tables 5.1 to 5.4.
+TEST(ChenGoldfarb, OneBarrierProblemConvergesQuadraticallyOnlyWithTheCorrections) {
+  for (const int example : {1, 2}) {
+    const auto rows = bench::trace_chen_goldfarb(example, true, true);
+    const auto first_below = [&](double error) {
+      return std::ranges::find_if(rows, [&](const auto& row) { return row.barrier_error < error; });
+    };
+    ASSERT_NE(first_below(1e-14), rows.end());
+    EXPECT_LE(first_below(1e-14) - first_below(1e-3), 2) << example;
+  }
+  const auto linear = bench::trace_chen_goldfarb(2, false, true);
+  ASSERT_GE(linear.size(), 17);
+  for (std::size_t k = 6; k < 17; ++k) EXPECT_NEAR(linear[k].barrier_error / linear[k - 1].barrier_error, 0.254, 0.002);
+}
+
+TEST(ChenGoldfarb, StopsWhereTheConstraintQualificationFails) {
+  const PatternProblem cusp(formula_model({{1}}, "X1", {{"X1**2", 0, 0}}));
+  const Result result = solve(cusp, {.tol = 1e-14, .method = "chen-goldfarb", .singular_tol = 1e-4});
+  EXPECT_EQ(to_string(result.status), "singular");
+  EXPECT_NEAR(result.x[0], 0, 1e-3);
+}
+
+TEST(Yamashita, AStartOnTheCentralPathStillLowersMu) {
+  const Result result =
+      solve_optimal(formula_model({{1, 0, infinity}}, "X1"), {.method = "yamashita", .as_printed = "all"});
+  EXPECT_NEAR(result.x[0], 0, 1e-8);
 }
 
 TEST(ChenGoldfarb, TheQuasiFeasibleVariantKeepsInequalitiesThatHold) {

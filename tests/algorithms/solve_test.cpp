@@ -261,17 +261,25 @@ TEST(Auto, BadBoundsAreAnsweredBeforeIterating) {
             "the start of variable X1 is nan");
 }
 
+// The first step trades violation for objective, so the last point is not the best.
 TEST(Auto, ALimitReturnsTheBestPointSeen) {
-  const PatternProblem problem = pendulum("50");
-  double least_violation = infinity;
+  const PatternProblem problem(formula_model({{0.6}, {0.9}}, "-X1", {{"X1**2 + X2**2", 1, 1}}));
+  Values violations;
   const auto watch = [&](const Progress& progress) {
-    least_violation = std::min(least_violation, progress.violation);
+    violations.push_back(progress.violation);
     return true;
   };
-  const Result result = solve(problem, {.max_iter = 4}, {.on_iteration = watch});
+  const Result result = solve(problem, {.max_iter = 1}, {.on_iteration = watch});
   EXPECT_EQ(result.status, Status::iteration_limit);
-  EXPECT_EQ(result.iterations, 4);
-  EXPECT_EQ(result.violation, least_violation);
+  EXPECT_EQ(result.iterations, 1);
+  ASSERT_EQ(violations.size(), 2);
+  ASSERT_GT(violations[1], violations[0]);
+  EXPECT_EQ(result.violation, violations[0]);
+  EXPECT_THAT(result.x, near({0.6, 0.9}, 0));
+}
+
+TEST(Auto, TheTimeLimitAndTheCallerCanEndASolve) {
+  const PatternProblem problem = pendulum("50");
   EXPECT_EQ(solve(problem, {.time_limit = 0}).status, Status::time_limit);
   EXPECT_EQ(
       solve(problem, {}, {.on_iteration = [](const Progress& progress) { return progress.iteration < 2; }})

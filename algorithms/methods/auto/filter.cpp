@@ -5,17 +5,24 @@
 namespace thalweg {
 namespace {
 
-constexpr double infeasibility_margin = 1e-5;   // γθ
-constexpr double barrier_margin = 1e-8;         // γφ
+// Wächter and Biegler's values, with their symbols.
+constexpr double infeasibility_margin = 1e-5;   // γθ: the least share by which θ must fall
+constexpr double barrier_margin = 1e-8;         // γφ: or φ, as a share of θ
 constexpr double armijo_fraction = 1e-8;        // ηφ
 constexpr double slope_exponent = 2.3;          // sφ
 constexpr double infeasibility_exponent = 1.1;  // sθ
+constexpr double ceiling_factor = 1e4;          // θmax, over the first θ
+constexpr double nearly_feasible_share = 1e-4;  // θmin, likewise
+constexpr double shortest_step_margin = 0.05;   // γα
+
+/// No gain in feasibility pays for a rise in φ of this many times its size.
+constexpr double explosive_rise = 1e5;
 
 }  // namespace
 
 Filter::Filter(double first_infeasibility)
-    : ceiling_(1e4 * std::max(1.0, first_infeasibility)),
-      nearly_feasible_(1e-4 * std::max(1.0, first_infeasibility)) {}
+    : ceiling_(ceiling_factor * std::max(1.0, first_infeasibility)),
+      nearly_feasible_(nearly_feasible_share * std::max(1.0, first_infeasibility)) {}
 
 void Filter::begin(const Point& point, double mu, double slope) {
   reference_ = {point.infeasibility(), point.barrier_function(mu)};
@@ -27,14 +34,15 @@ void Filter::begin(const Point& point, double mu, double slope) {
 bool Filter::improves(const Entry& trial, double alpha) {
   const auto [theta, phi] = reference_;
   const double rise = trial.barrier - phi;
-  // (19): the step promises much more for φ than there is infeasibility to remove.
+  // A step that promises much more for φ than there is infeasibility to remove (19) has to keep its promise (20).
+  // Any other may lower either measure (18).
   const bool promising =
       slope_ < 0 && alpha * std::pow(-slope_, slope_exponent) > std::pow(theta, infeasibility_exponent);
-  by_armijo_ = promising && decreases_enough(rise, alpha, slope_, armijo_fraction, phi);  // (20)
+  by_armijo_ = promising && decreases_enough(rise, alpha, slope_, armijo_fraction, phi);
   if (promising && theta <= nearly_feasible_) return by_armijo_;
-  if (rise > 1e5 * std::max(10.0, std::abs(phi))) return false;
+  if (rise > explosive_rise * std::max(10.0, std::abs(phi))) return false;
   return (theta > 0 && at_most(trial.infeasibility, (1 - infeasibility_margin) * theta, theta)) ||
-         at_most(rise, -barrier_margin * theta, phi);  // (18)
+         at_most(rise, -barrier_margin * theta, phi);
 }
 
 bool Filter::allows(const Point& point) const {
@@ -56,7 +64,7 @@ bool Filter::accepts(const Point& trial, double alpha) {
   return false;
 }
 
-// (23)
+// Below this length, the linear models show that neither θ nor φ can fall by its margin (23).
 double Filter::shortest_step() const {
   double length = infeasibility_margin;
   if (slope_ < 0) {
@@ -66,10 +74,10 @@ double Filter::shortest_step() const {
       length = std::min(length, std::pow(theta, infeasibility_exponent) / std::pow(-slope_, slope_exponent));
     }
   }
-  return 0.05 * length;
+  return shortest_step_margin * length;
 }
 
-// (22)
+// The new entry includes the margins, and replaces the entries that it dominates (22).
 void Filter::bar_reference() {
   const Entry added{(1 - infeasibility_margin) * reference_.infeasibility,
                     reference_.barrier - barrier_margin * reference_.infeasibility};

@@ -1,5 +1,17 @@
-// What `auto` tries first: plain Newton steps for as long as a filter accepts them, and Chen and Goldfarb's
-// regularised ℓ2-penalty steps where they fail.
+// What `auto` tries first. Plain Newton steps are fast but can fail: where the linearized constraints have no
+// solution, or none within the bounds. Chen and Goldfarb's penalty steps always exist but are slower. So:
+//
+//   repeat
+//     take a Newton step that a filter accepts (newton_phase.hpp)
+//     if there is none, or the multipliers diverge while the infeasibility stays:
+//       bar a return to this point
+//       repeat
+//         take a penalty step on φ + r ‖g‖, and raise r if it settles short of the constraints (penalty_phase.hpp)
+//         stop as infeasible at a stationary point of ‖g‖
+//       until the point is feasible, or the infeasibility has fallen and the filter allows the point
+//
+// Here φ is the barrier function and g the constraints' residual. The penalty steps take the place of a restoration
+// phase, but keep the objective in view. supervisor.cpp hands the problem on if both kinds of step fail.
 
 #include "algorithms/methods/auto/newton_phase.hpp"
 #include "algorithms/methods/auto/penalty_phase.hpp"
@@ -7,6 +19,11 @@
 
 namespace thalweg {
 namespace {
+
+// Shares of the infeasibility at which Newton's steps failed. They resume once it is down to:
+constexpr double usual_recovery = 0.9;             // this, if the filter agrees
+constexpr double recovery_after_divergence = 0.1;  // since a small gain would lead into the same trouble again
+constexpr double certain_recovery = 1e-3;          // whatever the filter says
 
 class FilterMethod final : public Method {
  public:
@@ -37,9 +54,8 @@ class FilterMethod final : public Method {
  private:
   bool has_recovered() const {
     const double remaining = penalty_.remaining();
-    // After diverging multipliers, a small gain would only lead Newton's steps into the same trouble again.
-    const double enough = newton_.diverged() ? 0.1 : 0.9;
-    return parts_.monitor.is_feasible() || remaining <= 1e-3 || (remaining <= enough && newton_.can_resume());
+    const double enough = newton_.diverged() ? recovery_after_divergence : usual_recovery;
+    return parts_.monitor.is_feasible() || remaining <= certain_recovery || (remaining <= enough && newton_.can_resume());
   }
 
   MethodParts& parts_;

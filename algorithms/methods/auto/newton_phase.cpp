@@ -1,6 +1,27 @@
 #include "algorithms/methods/auto/newton_phase.hpp"
 
 namespace thalweg {
+namespace {
+
+/// With less infeasibility than this, a step's business is with the objective.
+constexpr double slight_infeasibility = 1e-4;
+
+// Steps creep along the bounds if a bound stops them before this length, at less than this violation.
+constexpr double creeping_length = 0.5, creeping_violation = 1e-2;
+
+/// A predictor that gets less far than this overstates the second-order term, which is then scaled down.
+constexpr double credible_reach = 0.1;
+/// A corrector is kept if it gets this share as far as the predictor.
+constexpr double least_share_of_reach = 0.9;
+
+// Tiny steps in a row before μ is lowered, and before the phase gives up if it cannot be.
+constexpr int tiny_steps_for_each_mu = 2, most_tiny_steps = 4;
+
+/// Steps that the filter rejects must cut the KKT error by this factor, and may not go on for long.
+constexpr double kkt_error_fall = 0.99;
+constexpr int most_steps_by_kkt_error = 10;
+
+}  // namespace
 
 NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
     : parts_(parts),
@@ -12,7 +33,7 @@ NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
       predictor_(parts.make_direction()) {}
 
 bool NewtonPhase::iterate() {
-  if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute(mu(), parts_.step); }))
+  if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute_plain_step(); }))
     return true;
   diverged_ = divergence_.multipliers_diverge();
   if (diverged_) return false;
@@ -35,17 +56,14 @@ bool NewtonPhase::iterate() {
 /// Returns whether the barrier function changes.
 bool NewtonPhase::update_barrier() {
   const StepReport& last = parts_.report;
-  const bool stopped_by_bound = last.taken.trials == 1 && last.taken.primal < 0.5;
-  const bool creeping = last.primal_shift > 0 && stopped_by_bound && parts_.monitor.scaled_violation() < 1e-2;
+  const bool stopped_by_bound = last.taken.trials == 1 && last.taken.primal < creeping_length;
+  const bool creeping = last.primal_shift > 0 && stopped_by_bound && parts_.monitor.scaled_violation() < creeping_violation;
   return barrier_.raise_for(creeping ? -parts_.step.measures.slope : 0) ||
          barrier_.update(parts_.monitor.least_mu());
 }
 
-bool NewtonPhase::compute(double target, Direction& step) {
-  return parts_.steps.compute({.centering = parts_.steps.plain(target),
-                               .dual_shift = shortfall_.proximal_shift(),
-                               .rough = &step == &predictor_},
-                              step);
+NewtonSteps::Request NewtonPhase::request(double target) const {
+  return {.centering = parts_.steps.plain(target), .dual_shift = shortfall_.proximal_shift()};
 }
 
 /// With a free μ this is Mehrotra's predictor and corrector. The corrector assumes a convex problem and a
@@ -53,16 +71,18 @@ bool NewtonPhase::compute(double target, Direction& step) {
 bool NewtonPhase::compute_step() {
   NewtonSteps& steps = parts_.steps;
   Direction& step = parts_.step;
-  if (!barrier_.is_free()) return compute(mu(), step);
-  if (!compute(0, predictor_)) return false;
+  if (!barrier_.is_free()) return compute_plain_step();
+  NewtonSteps::Request predictor = request(0);
+  predictor.rough = true;
+  if (!steps.compute(predictor, predictor_)) return false;
   barrier_.choose_from(predictor_, steps.regularization().primal > 0);
   if (steps.regularization().primal == 0) {
     const double reach = predictor_.reach();
-    const double weight = reach > 0.1 ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
+    const double weight = reach > credible_reach ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
     const bool solved = steps.solve({predictor_.v.data(), mu(), weight}, NewtonSteps::Form::proximal, step);
     const bool sound = step.measures.slope < 0 || parts_.form.has_constant_derivatives() ||
-                       parts_.iterate.point().infeasibility() > 1e-4;
-    if (solved && sound && step.reach() >= 0.9 * reach) return true;
+                       parts_.iterate.point().infeasibility() > slight_infeasibility;
+    if (solved && sound && step.reach() >= least_share_of_reach * reach) return true;
   }
   return steps.solve(steps.plain(mu()), NewtonSteps::Form::proximal, step);
 }
@@ -77,7 +97,7 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   if (finding == ShortfallGuard::Finding::inaccurate_factors) return Outcome::inaccurate;
   // Then the step of y is meaningless.
   if (finding == ShortfallGuard::Finding::contradictory_constraints) return Outcome::no_step;
-  if (parts_.step.is_negligible() && point.infeasibility() < 1e-4)
+  if (parts_.step.is_negligible() && point.infeasibility() < slight_infeasibility)
     return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
   // The Newton model of a convex quadratic program is exact, so there is nothing to check.
@@ -99,19 +119,19 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
 /// solve the barrier problem, nothing will.
 bool NewtonPhase::tiny_step() {
   ++tiny_;
-  if (!parts_.take_longest(rule(), 't')) return false;
+  if (!parts_.take_longest(rule(), StepKind::tiny)) return false;
   filter_.clear();
-  return tiny_ < 2 || barrier_.lower() || tiny_ < 4;
+  return tiny_ < tiny_steps_for_each_mu || barrier_.lower() || tiny_ < most_tiny_steps;
 }
 
 /// Near a solution, rounding can hide a good step from the filter. Like Step 4 of Chen and Goldfarb's
 /// Algorithm 3.1, this takes it if it lowers the error in the optimality conditions.
 bool NewtonPhase::step_on_kkt_error() {
-  if (++by_kkt_error_ > 10) return false;
+  if (++by_kkt_error_ > most_steps_by_kkt_error) return false;
   const double error = parts_.iterate.barrier_error(mu());
-  const auto lower = [&] { return parts_.iterate.barrier_error(mu()) <= 0.99 * error; };
+  const auto lower = [&] { return parts_.iterate.barrier_error(mu()) <= kkt_error_fall * error; };
   const double alpha = parts_.step.primal_length(rule().boundary_fraction);
-  return parts_.record(parts_.search.take_on_probation(parts_.step, alpha, rule(), lower), mu(), 'e');
+  return parts_.record(parts_.search.take_on_probation(parts_.step, alpha, rule(), lower), mu(), StepKind::by_kkt_error);
 }
 
 void NewtonPhase::suspend() {

@@ -1,3 +1,13 @@
+// One iteration of plain primal-dual Newton steps, after Wächter and Biegler (2006), with a free barrier parameter.
+//
+//   if the watchdog has steps on probation: take another, or keep or undo them all (watchdog.hpp)
+//   give up if the multipliers diverge (divergence.hpp)
+//   decide whether μ is free or held, and lower a held μ whose barrier problem is solved (barrier_rule.hpp)
+//   compute the step: with a free μ, a predictor that aims at μ = 0 chooses μ, and a corrector follows
+//   give up if the step cannot reach its linearized constraints (shortfall.hpp)
+//   backtrack until the filter accepts the point (filter.hpp)
+//   if it accepts none: hold μ and try again; then take the step anyway if it lowers the KKT error
+
 #pragma once
 
 #include "algorithms/methods/auto/barrier_rule.hpp"
@@ -32,9 +42,10 @@ class NewtonPhase {
  private:
   enum class Outcome : std::uint8_t { moved, rejected, inaccurate, no_step };
 
-  StepRule rule() const { return {.mu = mu(), .corrections = 4, .lengthening = true}; }
+  StepRule rule() const { return StepRule::with_repairs(mu()); }
   bool update_barrier();
-  bool compute(double target, Direction& step);
+  NewtonSteps::Request request(double target) const;
+  bool compute_plain_step() { return parts_.steps.compute(request(mu()), parts_.step); }
   bool compute_step();
   Outcome filter_step();
   bool tiny_step();

@@ -1,3 +1,11 @@
+// One iteration of Chen and Goldfarb's penalty steps, as `auto` takes them where Newton's fail.
+//
+//   solve the Newton system with the last block row  A Δv − δ (y + Δy) = −g,  where δ = ‖g‖ / r
+//   backtrack on Φ = φ + r ‖g‖; if that fails, damp the Hessian more and solve again
+//   damp less after a full step, and more after a short one
+//   raise r if Φ is near its minimum while g is not small, or if a concave objective draws the iterate away
+//   otherwise lower μ once the barrier problem is solved
+
 #pragma once
 
 #include "algorithms/methods/method.hpp"

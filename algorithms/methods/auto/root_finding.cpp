@@ -1,19 +1,16 @@
 // Root finding, for equations with no objective. A barrier would have nothing to trade against, and would
 // only drag the iterate from a good start towards the middle of the bounds.
 //
-//   1. Measure each equation against the size T of its own terms: r = g / T. An equation whose terms all
-//   shrink
-//      together is then no nearer to holding, which keeps the iterate from roots at infinity.
-//   2. Try Newton's step A Δv = −g, with each variable stopped short of its own bounds. The cautious form
-//   does so
-//      only if no variable needs stopping.
-//   3. Failing that, take the Levenberg–Marquardt step that minimises ‖r + A Δv / T‖² + ‖r‖² ‖Δv / d‖², where
-//   d is the
-//      distance to the bound that descent leads to (Coleman and Li's scaling). Where a bound stops one
-//      variable, the others then make up for it.
-//   4. Halve the step until ‖r‖ falls. Newton's step may instead pass Deuflhard's natural monotonicity test:
-//   the
-//      next correction, with the same A, is shorter.
+//   repeat
+//     measure each equation against the size T of its own terms: r = g / T
+//     compute Newton's step A Δv = −g, and stop each variable short of its own bounds
+//     halve the step until ‖r‖ falls, or the next correction with the same A is shorter
+//     if that fails, do the same with the minimiser of ‖r + A Δv / T‖² + ‖r‖² ‖Δv / d‖²
+//
+// An equation whose terms all shrink together is no nearer to holding in r, which keeps the iterate from roots at
+// infinity. The test on the next correction is Deuflhard's natural monotonicity. The second step is Levenberg and
+// Marquardt's, where d is the distance to the bound that descent leads to (Coleman and Li's scaling): where a bound
+// stops one variable, the others make up for it. The cautious form takes Newton's step only if no bound is in its way.
 
 #include "algorithms/methods/methods.hpp"
 
@@ -107,7 +104,7 @@ class RootFinding final : public Method {
                           (newton && parts_.steps.solve_for_feasibility(iterate.trial(), correction_) &&
                            length_of(correction_) <= (1 - lambda / 4) * length);
       if (nearer && iterate.accept_trial())
-        return parts_.record(StepTaken{lambda, 0, trials}, 0, newton ? ' ' : 'l');
+        return parts_.record(StepTaken{lambda, 0, trials}, 0, newton ? StepKind::newton : StepKind::damped_root);
     }
     iterate.reevaluate();
     return false;

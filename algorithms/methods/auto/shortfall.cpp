@@ -1,6 +1,14 @@
 #include "algorithms/methods/auto/shortfall.hpp"
 
 namespace thalweg {
+namespace {
+
+/// The proximal shift stays harmless while r is this far above ‖y‖. If it does harm, r grows as much again.
+constexpr double proximal_margin = 100;
+/// A step falls short if it leaves this share of g, and a cause explains the miss if it makes up this share of it.
+constexpr double substantial_share = 0.1;
+
+}  // namespace
 
 // Where the equations alone determine the variables no shift is needed, and one plain step solves linear
 // ones.
@@ -12,7 +20,7 @@ ShortfallGuard::ShortfallGuard(MethodParts& parts, bool proximal)
 double ShortfallGuard::proximal_shift() const {
   if (!proximal_) return 0;
   return parts_.iterate.point().infeasibility() /
-         std::max(proximal_weight_, 100 * parts_.iterate.multiplier_norm());
+         std::max(proximal_weight_, proximal_margin * parts_.iterate.multiplier_norm());
 }
 
 ShortfallGuard::Finding ShortfallGuard::inspect() {
@@ -20,7 +28,7 @@ ShortfallGuard::Finding ShortfallGuard::inspect() {
   const bool null_pivot = parts_.steps.was_singular() && violation_matters();
   const bool singular = null_pivot && !parts_.monitor.is_feasible();
   missed_ = null_pivot || full_step_fell_short_ ? parts_.steps.effect_of(parts_.step).linearized() : 0;
-  falls_short_ = (singular || full_step_fell_short_) && missed_ > 0.1 * infeasibility;
+  falls_short_ = (singular || full_step_fell_short_) && missed_ > substantial_share * infeasibility;
   if (null_pivot && missed_ > infeasibility && suspects_factors()) return Finding::inaccurate_factors;
   return singular && falls_short_ ? Finding::contradictory_constraints : Finding::usable;
 }
@@ -33,7 +41,7 @@ bool ShortfallGuard::violation_matters() const {
 }
 
 bool ShortfallGuard::dual_shift_explains_miss() const {
-  return parts_.steps.regularization().dual * parts_.step.y_norms.l2() > 0.1 * missed_;
+  return parts_.steps.regularization().dual * parts_.step.y_norms.l2() > substantial_share * missed_;
 }
 
 /// In a fixed order, a matrix that is only ill-conditioned can show a null pivot, whose replacement then
@@ -48,7 +56,7 @@ bool ShortfallGuard::suspects_factors() const {
 // that is not the cause, the solution's error is: refinement cannot see it beside a long step.
 void ShortfallGuard::remove_obstacle() {
   if (!falls_short_) return;
-  if (!parts_.monitor.is_feasible()) proximal_weight_ *= 100;
+  if (!parts_.monitor.is_feasible()) proximal_weight_ *= proximal_margin;
   if (!dual_shift_explains_miss() && !parts_.steps.was_singular()) parts_.steps.distrust_fixed_order();
 }
 

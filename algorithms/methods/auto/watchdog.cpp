@@ -14,7 +14,7 @@ bool Watchdog::is_due() const { return shortened_ >= shortened_steps_before; }
 bool Watchdog::start(const StepRule& rule) {
   shortened_ = 0;
   parts_.iterate.save(saved_);
-  if (!parts_.take_longest(rule, 'w')) return false;
+  if (!parts_.take_longest(rule, StepKind::watchdog)) return false;
   first_length_ = parts_.report.taken.primal;
   steps_left_ = steps_on_probation;
   return true;
@@ -23,7 +23,7 @@ bool Watchdog::start(const StepRule& rule) {
 bool Watchdog::go_on(const StepRule& rule, const std::function<bool()>& compute_step) {
   if (filter_.accepts(parts_.iterate.point(), first_length_)) {
     filter_.commit();
-  } else if (--steps_left_ > 0 && compute_step() && parts_.take_longest(rule, 'w')) {
+  } else if (--steps_left_ > 0 && compute_step() && parts_.take_longest(rule, StepKind::watchdog)) {
     return true;
   } else {
     parts_.iterate.restore(saved_);
