@@ -31,12 +31,7 @@ std::string find_empty_bounds(const ProblemData& data) {
 }
 
 void end_before_iterating(const ProblemData& data, Status status, std::string message, Result& result) {
-  result.status = status;
-  result.message = std::move(message);
-  result.x = data.x_start;
-  result.y.assign(data.constraints(), 0);
-  result.z.assign(data.variables(), 0);
-  result.c.assign(data.constraints(), not_a_number);
+  result = result_before_iterating(data, status, std::move(message), std::move(result));
 }
 
 void log_problem(const StandardForm& form, const Presolve& presolve) {
@@ -119,6 +114,16 @@ void iterate_to_the_end(const SolveContext& context, const Problem& problem, con
 }
 
 }  // namespace
+
+Result result_before_iterating(const ProblemData& data, Status status, std::string message, Result result) {
+  result.status = status;
+  result.message = std::move(message);
+  result.x = data.x_start;
+  result.y.assign(data.constraints(), 0);
+  result.z.assign(data.variables(), 0);
+  result.c.assign(data.constraints(), not_a_number);
+  return result;
+}
 
 Engine::Engine(Options options, Ranks* ranks) : options_(std::move(options)), ranks_(ranks) {
   validate(options_);

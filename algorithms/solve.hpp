@@ -45,6 +45,9 @@ class Engine {
   std::shared_ptr<KktAnalysis> analysis_;  ///< in the back end's memory, so declared after it
 };
 
+/// Completes the result of a solve that has no iterate to show, with the model's start.
+Result result_before_iterating(const ProblemData& data, Status status, std::string message, Result result = {});
+
 /// One solve with an Engine of its own.
 Result solve(const Problem& problem, const Options& options = {}, const Callbacks& callbacks = {});
 Result solve(Backend& backend, const Problem& problem, const Options& options = {},

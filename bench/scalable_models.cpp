@@ -73,14 +73,41 @@ Model wells(Index variables) {
   return model;
 }
 
+/// Least squares on a noisy spectrum of overlapping Gaussian peaks, each with a height, a place and a width. There are
+/// 70 observations for each parameter, and each depends on them all.
+Model spectrum(Index variables) {
+  const Index peaks = variables / 3, points = 210 * peaks;
+  const auto truth = [](Index j) {
+    const Index peak = j / 3;
+    return std::array{1 + 0.5 * std::sin(peak), peak + 0.5 + 0.1 * std::cos(3.0 * peak), 4 + std::sin(2.0 * peak)}[j % 3];
+  };
+  Model model("fit");
+  const Variables p = model.add_variables(3 * peaks, [](Index j) {
+    const Index peak = j / 3;
+    return VariableSpec{std::array{1.0, peak + 0.5, 4.0}[j % 3], 0};
+  });
+  for (Index i = 0; i < points; ++i) {
+    const double place = (i + 0.5) * peaks / points;
+    double observed = 0.02 * std::sin(1.0 * i * i);
+    Expression predicted = 0.0;
+    for (Index j = 0; j < 3 * peaks; j += 3) {
+      observed += truth(j) * std::exp(-truth(j + 2) * std::pow(place - truth(j + 1), 2));
+      predicted += p[j] * exp(-p[j + 2] * square(place - p[j + 1]));
+    }
+    model.minimise(square(predicted - observed));
+  }
+  return model;
+}
+
 }  // namespace
 
 Model scalable_model(std::string_view name, Index variables) {
   if (variables < 20) throw Error("a model needs 20 variables or more");
   if (name == "control") return crane(variables);
+  if (name == "fit") return spectrum(variables);
   if (name == "chain") return wells(variables);
   if (name == "elliptic" || name == "elliptic3d") return semilinear(variables, name == "elliptic" ? 2 : 3);
-  throw Error("the models are control, elliptic, elliptic3d and chain");
+  throw Error("the models are control, elliptic, elliptic3d, chain and fit");
 }
 
 }  // namespace thalweg::bench

@@ -6,7 +6,7 @@
 
 namespace thalweg::bench {
 
-/// "control", "elliptic", "elliptic3d" or "chain", with about this many variables. Throws an Error for
+/// "control", "elliptic", "elliptic3d", "chain" or "fit", with about this many variables. Throws an Error for
 /// another name.
 Model scalable_model(std::string_view name, Index variables);
 

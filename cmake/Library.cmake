@@ -16,11 +16,12 @@ thalweg_sources(thalweg_internal kernels/sparse
 thalweg_sources(thalweg_internal linear_solvers/cudss
   cudss.cpp)
 thalweg_sources(thalweg_internal linear_solvers/kkt
-  condensed.cpp inertia_correction.cpp kkt_system.cpp refined_solver.cpp)
+  condensed.cpp inertia_correction.cpp kkt_system.cpp paired_pivots.cpp pivot_matching.cpp refined_solver.cpp)
 thalweg_sources(thalweg_internal linear_solvers/device_ldl
   device_ldl.cpp fronts.cpp level_plan.cpp thin_columns.cpp)
 thalweg_sources(thalweg_internal linear_solvers/ldl
-  dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp ordering.cpp substitution.cpp
+  delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
+  pivoted_front.cpp substitution.cpp
   supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp)
 thalweg_sources(thalweg_internal problems
   read_model.cpp)
@@ -29,7 +30,7 @@ thalweg_sources(thalweg_internal problems/callbacks
 thalweg_sources(thalweg_internal problems/modelling
   expression_access.cpp expression_operators.cpp model.cpp)
 thalweg_sources(thalweg_internal problems/patterns
-  evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp pattern_finder.cpp pattern_model.cpp
+  dense_products.cpp evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp pattern_finder.cpp pattern_model.cpp
   pattern_problem.cpp shape_table.cpp tapes.cpp undefined_operation.cpp)
 thalweg_sources(thalweg_internal problems/matpower
   network.cpp power_flow.cpp script.cpp)

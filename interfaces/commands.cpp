@@ -8,7 +8,7 @@
 #include "core/log.hpp"
 #include "core/stopwatch.hpp"
 #include "interfaces/json_formats.hpp"
-#include "interfaces/stop_on_signal.hpp"
+#include "interfaces/solve_watch.hpp"
 #include "kernels/backend/backends.hpp"
 #include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/solver.hpp"
@@ -58,6 +58,22 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
            static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }
 
+/// The result of a solve that is abandoned while the model is read or analysed: the start, if that is known by then.
+int report_no_iteration(const Invocation& invocation, const ProblemData* model, Status status, double seconds) {
+  const ProblemData unread{.name = model_stem(invocation.model).filename()};
+  const ProblemData& data = model != nullptr ? *model : unread;
+  const Result result = result_before_iterating(
+      data, status, model != nullptr ? "the solve ended before its first iteration" : "the model had not been read yet");
+  try {
+    if (!invocation.quiet) fmt::print(stderr, "{}: {}\n", to_string(status), result.message);
+    if (!invocation.json.empty()) write_file_atomically(invocation.json, result_to_json(data, result, {}, seconds));
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "thalweg: {}\n", error.what());
+    return exit_bad_input;
+  }
+  return exit_status(status);
+}
+
 }  // namespace
 
 std::string flag_of(const OptionSpec& spec) {
@@ -75,25 +91,34 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
     }
   }
   const Stopwatch reading;
-  const PatternProblem problem = load(invocation);
+  std::optional<PatternProblem> model;
+  const ProblemData* known = nullptr;
+  const auto abandon = [&](Status status) { return report_no_iteration(invocation, known, status, reading.seconds()); };
+  // Rank 0 may not leave the others behind.
+  SolveWatch watch(invocation.options.time_limit, ranks == nullptr ? std::function(abandon) : nullptr);
+  const PatternProblem& problem = model.emplace(load(invocation));
+  watch.update([&] { known = &problem.data(); });
   std::optional<WarmStart> warm_start;
   if (!invocation.warm_start.empty()) warm_start = read_warm_start(invocation.warm_start, problem.data());
   const double read_seconds = reading.seconds();
+  Options options = invocation.options;
+  options.time_limit = std::max(0.0, options.time_limit - read_seconds);
 
   Callbacks callbacks;
   if (!invocation.quiet) callbacks.log = [&](std::string_view line) { out << line << '\n' << std::flush; };
   History history;
   callbacks.on_iteration = [&](const Progress& now) {
     history.add(now);
-    return !StopOnSignal::requested();
+    if (now.iteration == 0) watch.disarm();
+    return !watch.interrupted();
   };
   const Log log(callbacks.log);
   log.line("thalweg {} solving {}", version(), problem.data().name);
   for (const std::string& note : problem.data().notes) log.line("Note: {}.", note);
   log.line("");
-  const StopOnSignal stop_on_signal;
   const Result result =
-      Engine(invocation.options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
+      Engine(options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
+  watch.disarm();
   log_summary(log, result, read_seconds);
   if (!invocation.json.empty())
     write_file_atomically(invocation.json, result_to_json(problem.data(), result, history, read_seconds));

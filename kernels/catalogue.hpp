@@ -32,16 +32,16 @@ using Catalogue = KernelList<
     FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>,
     FoldBlocks<struct ScaledMagnitudes>, FoldRows<ScaledMagnitudes>,
     // evaluation_kernels.hpp
-    EvaluateTapes<1>, EvaluateTapes<8>, struct AddOuterProducts,
+    EvaluateTapes<1>, EvaluateTapes<8>, struct AddOuterProducts, struct AddDenseProduct,
     // kkt_kernels.hpp
-    struct GatherDefined, struct GatherDiagonal, struct LowRankPivots, struct WeighLowRank,
+    struct GatherDefined, struct GatherOrZero, struct LowRankPivots, struct WeighLowRank,
     struct PrimalDiagonal, struct DualDiagonal, struct PrimalScale, struct DualScale, struct ScaleEntries,
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
     struct FinishTermSizes,
     // factor_kernels.hpp
     struct Scatter, struct SubtractAt, struct FinishThinColumns, struct SolveThinColumns,
     struct InspectBlockPivots, struct CountPivots, struct Transpose, struct WidenIndices,
-    struct EliminationWeights, struct AddGathered,
+    struct EliminationWeights, struct AddGathered, struct AddWeighted,
     // front_kernels.hpp
     struct AssembleFronts, struct UpdateStep, struct FactorizeStep, struct FinishStep, struct UpdateFronts,
     struct GatherFrontVectors, struct ForwardInStep, struct ForwardUnderStep, struct FetchSolvedRows,

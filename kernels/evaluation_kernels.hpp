@@ -128,4 +128,33 @@ struct AddOuterProducts {
   }
 };
 
+/// Adds Gᵀ diag(d) G to the Hessian, for `rows` rows of a dense G. Each index has one tile of the result, which is small
+/// enough to stay in registers.
+struct AddDenseProduct {
+  static constexpr Index grain = 4, height = 4, width = 8;
+  const double* matrix;  ///< G, by row
+  const double* weights;
+  Index rows, stride;
+  const Index* corners;  ///< each tile's first row and column
+  const Index* targets;  ///< for each entry of each tile, its position in the Hessian or −1
+  double* hessian;
+
+  THALWEG_KERNEL void operator()(Index tile) const {
+    double sums[height][width] = {};
+    const double* left = matrix + corners[2 * tile];
+    const double* right = matrix + corners[2 * tile + 1];
+    for (Index r = 0; r < rows; ++r, left += stride, right += stride) {
+      for (Index i = 0; i < height; ++i) {
+        const double factor = weights[r] * left[i];
+        THALWEG_INDEPENDENT
+        for (Index j = 0; j < width; ++j) sums[i][j] += factor * right[j];
+      }
+    }
+    const Index* target = targets + static_cast<std::ptrdiff_t>(tile) * height * width;
+    for (Index k = 0; k < height * width; ++k) {
+      if (target[k] >= 0) hessian[target[k]] += sums[k / width][k % width];
+    }
+  }
+};
+
 }  // namespace thalweg

@@ -162,6 +162,17 @@ struct EliminationWeights {
   }
 };
 
+/// out[destinations] += weights · in[sources], for distinct destinations
+struct AddWeighted {
+  double* out;
+  const Index* destinations;
+  const double* in;
+  const Index* sources;
+  const double* weights;
+
+  THALWEG_KERNEL void operator()(Index k) const { out[destinations[k]] += weights[k] * in[sources[k]]; }
+};
+
 /// out += in[index], where the index is not negative
 struct AddGathered {
   double* out;

@@ -23,7 +23,7 @@ struct GatherDefined {
   }
 };
 
-struct GatherDiagonal {
+struct GatherOrZero {
   double* out;
   const double* in;
   const Index* index;  ///< negative where there is no entry

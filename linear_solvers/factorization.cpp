@@ -23,6 +23,8 @@ class StagedOnHost final : public Factorization {
 
   std::string description() const override { return host_->description() + ", on the host"; }
 
+  void keep_together(std::span<const Index> partners) override { host_->keep_together(partners); }
+
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
     host_->analyse(off_diagonal, kinds);
     values_.resize(off_diagonal.entries());
@@ -30,6 +32,7 @@ class StagedOnHost final : public Factorization {
     solution_.resize(kinds.size());
   }
 
+  bool set_pivot_threshold(double threshold) override { return host_->set_pivot_threshold(threshold); }
   void limit_negative_eigenvalues(Index most) override { host_->limit_negative_eigenvalues(most); }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {

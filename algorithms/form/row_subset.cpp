@@ -48,7 +48,7 @@ class SubsetEvaluator final : public Evaluator {
   }
 
   void hessian(double objective_weight, const double* y, const HessianValues& out) override {
-    backend_.for_each(size_of(selection_.places), GatherDiagonal{by_row_.data(), y, places_.data()});
+    backend_.for_each(size_of(selection_.places), GatherOrZero{by_row_.data(), y, places_.data()});
     model_->hessian(objective_weight, by_row_.data(), out);
   }
 

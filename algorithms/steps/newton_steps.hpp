@@ -105,8 +105,8 @@ class NewtonSteps {
   /// Whether the length of the step owes more to regularization than to the curvature.
   bool was_shifted() const { return regularization().primal > 0 || was_singular(); }
   /// For a step that misses its linearized constraints by more than regularization explains.
-  void distrust_fixed_order() { correction_.distrust_fixed_order(); }
-  bool used_fallback() { return system_.solver().escalated(); }
+  void distrust_fixed_order() { system_.solver().pivot_next(); }
+  bool used_fallback() { return system_.solver().is_pivoting(); }
 
  private:
   void form_barrier_diagonal();

@@ -12,7 +12,7 @@
 #include "interfaces/commands.hpp"
 #include "interfaces/ipopt/journal.hpp"
 #include "interfaces/ipopt/option_text.hpp"
-#include "interfaces/stop_on_signal.hpp"
+#include "interfaces/solve_watch.hpp"
 #include "problems/nl/reader.hpp"
 #include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/solver.hpp"
@@ -89,11 +89,11 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
 
   ipopt::Journal journal(settings, out, err);
   journal.begin(problem.data());
-  const StopOnSignal signals;
+  SolveWatch watch(infinity, nullptr);
   const Result result =
       Engine(settings.solver_options(), ranks)
           .run(problem, settings.warm_start ? &start : nullptr,
-               journal.callbacks([](const Progress&) { return !StopOnSignal::requested(); }));
+               journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
   journal.end(result);
   if (!write_solution) return exit_status(result.status);
   const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),

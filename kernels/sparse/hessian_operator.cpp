@@ -31,7 +31,7 @@ HessianOperator::HessianOperator(Backend& backend, const DerivativeStructure& st
 void HessianOperator::multiply(const HessianValues& values, const double* in, double* out) {
   double* work = work_.data();
   const auto add_work = [&] { backend_.for_each(n_, Combine{out, 1, out, 1, work}); };
-  backend_.for_each(n_, GatherDiagonal{out, values.sparse, diagonal_.data()});
+  backend_.for_each(n_, GatherOrZero{out, values.sparse, diagonal_.data()});
   backend_.for_each(n_, Multiply{out, -1, out, in});
   lower_.multiply(values.sparse, in, work);
   add_work();

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <utility>
 #include <algorithm>
 
 #include "kernels/vector_kernels.hpp"
@@ -88,9 +89,11 @@ class DeviceLdl final : public Factorization {
 
   std::string description() const override { return description_; }
 
+  void keep_together(std::span<const Index> partners) override { partners_ = partners; }
+
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
     const EliminationTree tree =
-        choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true});
+        choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true, std::exchange(partners_, {})});
     analysed_.reset();
     analysed_ = std::make_unique<Analysed>(backend_, plan_supernodes(off_diagonal, tree), kinds);
     size_ = size_of(kinds);
@@ -110,6 +113,7 @@ class DeviceLdl final : public Factorization {
  private:
   Backend& backend_;
   FactorizationSettings settings_;
+  std::span<const Index> partners_;
   std::string description_ = "cusolver";
   std::unique_ptr<Analysed> analysed_;
   Index size_ = 0;

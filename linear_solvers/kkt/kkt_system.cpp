@@ -92,8 +92,6 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
-      overdetermined_(std::ranges::count(assembly.kinds, PivotKind::equality) >
-                      std::count(assembly.movable.begin(), assembly.movable.begin() + n_, 1.0)),
       solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
       rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
       sources_(backend_, assembly.sources),
@@ -124,6 +122,7 @@ void KktSystem::form_diagonal(Regularization regularization) {
 void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   const DerivativeValues& derivatives = matrix.derivatives;
   const DerivativeValues::Offsets& offsets = derivatives.offsets();
+  solver_.next_matrix();
   barrier_ = matrix.barrier;
   shifted_ = matrix.shifted;
   double* values = solver_.off_diagonal();
@@ -137,7 +136,7 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   } else {
     backend_.for_each(entries, GatherDefined{values, derivatives.all(), sources_.data(), 0, offsets.end});
     backend_.for_each(n_,
-                      GatherDiagonal{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
+                      GatherOrZero{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
   }
   negative_eigenvalues_ = m_;
   if (low_rank_ > 0 && !matrix.without_hessian) {
@@ -164,14 +163,11 @@ void KktSystem::form_scaled_diagonal(Regularization regularization) {
 }
 
 KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
-  Regularization lifted = regularization;
-  lifted.relative_primal += regularization.pivot_lift;
-  form_scaled_diagonal(lifted);
+  form_scaled_diagonal(regularization);
   // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
   const bool may_stop_early = m_ <= n_ / 10;
   if (!(may_stop_early ? solver_.factorize(negative_eigenvalues_) : solver_.factorize()))
     return Curvature::singular;
-  if (regularization.pivot_lift > 0) form_scaled_diagonal(regularization);
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.
   const Inertia inertia = solver_.inertia();

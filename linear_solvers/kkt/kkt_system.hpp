@@ -32,8 +32,6 @@ struct Regularization {
   double dual = 0;    ///< δc
   /// Further shifts of the equilibrated matrix, which can be as small for each row as rounding allows.
   double relative_primal = 0, relative_dual = 0;
-  /// A relative primal shift that only the factors have, so that refinement undoes it.
-  double pivot_lift = 0;
 };
 
 /// Newton's equations for min f(x) subject to c(x) − s = 0, with a diagonal Σ from the bounds on v = (x, s):
@@ -80,8 +78,6 @@ class KktSystem {
   void sum_term_sizes(const double* x, const double* y, double* out);
 
   Index constraints() const { return m_; }
-  /// There are more equalities than variables that can move, so the matrix needs δc.
-  bool overdetermined() const { return overdetermined_; }
   RefinedSolver& solver() { return solver_; }
 
  private:
@@ -96,7 +92,6 @@ class KktSystem {
 
   Backend& backend_;
   Index n_, m_, low_rank_;
-  bool overdetermined_;
   RefinedSolver solver_;
   RowFolder rows_;  ///< in two parts: primal, and the rest
   Array<Index> sources_, entry_rows_, diagonal_sources_;

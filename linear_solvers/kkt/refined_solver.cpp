@@ -1,23 +1,22 @@
 #include "linear_solvers/kkt/refined_solver.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "kernels/backend/backends.hpp"
 #include "kernels/backend/timed_range.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
 #include "linear_solvers/kkt/condensed.hpp"
+#include "linear_solvers/kkt/paired_pivots.hpp"
 
 namespace thalweg {
 namespace {
 
 constexpr int max_refinement_steps = 6;
-constexpr int max_krylov_steps = 10;
-constexpr int krylov_patience = 3;  ///< steps without a gain
-// Keeping every Krylov step would take a fifth of a large problem's memory.
-constexpr Index large_system = 100'000;
-constexpr int short_krylov_window = 3;
+/// Refinement ends at a step that gains less than this factor.
+constexpr double slow_refinement = 0.1;
+/// Replaced pivots are harmless if a correction is at most this share of the solution.
+constexpr double settled_change = 1e-3;
 
 std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity sparsity,
                                            std::vector<PivotKind> kinds) {
@@ -41,12 +40,9 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       off_diagonal_(context.backend, sparsity().column.size()),
       diagonal_(context.backend, size_),
       residual_(context.backend, size_),
-      candidate_(context.backend, size_),
-      krylov_window_(size_ > large_system ? short_krylov_window : max_krylov_steps),
-      directions_(context.backend, std::size_t{1} * krylov_window_ * size_),
-      images_(context.backend, directions_.size()) {
+      candidate_(context.backend, size_) {
   if (!analysis_->fast) analysis_->fast = analyse_first_choice();
-  return_to_fast();
+  active_ = analysis_->fast.get();
   context.result.linear_solver = active_->description();
   context.log.line("linear solver {}", context.result.linear_solver);
 }
@@ -63,36 +59,49 @@ std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
   if (options.kkt == "condensed" ||
       (options.kkt == "auto" && on_gpu && condensing_pays(sparsity(), analysis_->kinds))) {
     factorization = make_condensed(backend, std::move(factorization));
+  } else if (name != "mumps") {
+    factorization = make_pairable(backend, std::move(factorization));
   }
   factorization->analyse(sparsity(), analysis_->kinds);
   return factorization;
 }
 
-bool RefinedSolver::escalate() {
-  const std::string_view name = has_factorization("mumps") ? "mumps" : "ldl";
-  // Asking for a CPU factorization by name rules out any other.
-  const std::string& asked = context_.options.linear_solver;
-  const std::string_view first = asked == "auto" ? default_factorization(context_.backend) : asked;
-  if (escalated() || asked == "ldl" || first == name || context_.out_of_time()) return false;
+bool RefinedSolver::pivot_more() {
+  if (!pivoting_) {
+    const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+    if (analysis_->fast->pair_weak_pivots(off_diagonal_.data(), diagonal_.data())) {
+      ++context_.result.counts.analyses;
+      context_.result.linear_solver = analysis_->fast->description();
+      context_.log.line("Many pivots are too small. With pairs: {}", context_.result.linear_solver);
+      return true;
+    }
+  }
+  return policy_.begin_spell();
+}
+
+Factorization& RefinedSolver::fallback() {
   if (!analysis_->fallback) {
     const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
     ++context_.result.counts.analyses;
-    auto fallback = make_factorization(name, context_.backend, settings_);
-    fallback->analyse(sparsity(), analysis_->kinds);
-    analysis_->fallback = std::move(fallback);
-    context_.log.line("{} is not accurate enough here. The steps marked p are factorized on the CPU by {}.",
-                      first, name);
+    auto on_cpu = make_factorization("ldl", context_.backend, settings_);
+    on_cpu->set_pivot_threshold(PivotPolicy::threshold);
+    on_cpu->analyse(sparsity(), analysis_->kinds);
+    analysis_->fallback = std::move(on_cpu);
+    context_.log.line("This matrix needs pivoting. The steps marked p are factorized on the CPU by ldl.");
   }
-  active_ = analysis_->fallback.get();
-  return true;
+  return *analysis_->fallback;
 }
 
 bool RefinedSolver::factorize(Index most_negative) {
+  pivoting_ = policy_.pivots();
+  const bool can_pivot = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
+  active_ = can_pivot || !pivoting_ ? analysis_->fast.get() : &fallback();
   const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
   ++context_.result.counts.factorizations;
-  if (escalated()) ++context_.result.counts.fallback_factorizations;
+  if (pivoting_) ++context_.result.counts.fallback_factorizations;
   active_->limit_negative_eigenvalues(most_negative);
   const bool usable = active_->factorize(off_diagonal_.data(), diagonal_.data());
+  factors_in_doubt_ = !pivoting_ && active_->inertia().perturbed > 0;
   // A factorization that pivots knows its size only now.
   if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();
   return usable;
@@ -109,67 +118,32 @@ double RefinedSolver::update_residual(const double* rhs, const double* solution)
   const auto norms =
       context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
   if (!std::isfinite(norms.residual_sum)) return infinity;
-  growth_ = norms.solution / norms.rhs;
+  solution_size_ = norms.solution;
   if (norms.residual_sum == 0) return 0;
   return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
 }
 
+// A replaced pivot acts as a shift. Where the matrix is ill-conditioned that changes the solution entirely, and yet
+// leaves a residual that is small beside the other rows'. Only the size of a correction shows it.
 double RefinedSolver::solve(const double* rhs, double* solution, double target) {
   const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
   Backend& backend = context_.backend;
   apply_inverse(rhs, solution);
   double error = update_residual(rhs, solution);
-  for (int step = 0; step < max_refinement_steps && error > target && error < infinity; ++step) {
+  double change = factors_in_doubt_ && error > 0 ? 1 : 0;
+  for (int step = 0; step < max_refinement_steps && (error > target || change > settled_change) && error < infinity; ++step) {
     apply_inverse(residual_.data(), candidate_.data());
+    const double last_change = change;
+    if (factors_in_doubt_) change = backend.reduce(size_, Norms{candidate_.data()}).max() / solution_size_;
     backend.for_each(size_, Combine{candidate_.data(), 1, candidate_.data(), 1, solution});
     const double refined = update_residual(rhs, candidate_.data());
-    if (refined >= error) {
-      update_residual(rhs, solution);
-      break;
-    }
+    if (refined >= error) break;
     backend.for_each(size_, Scale{solution, 1, candidate_.data()});
-    const bool slow = refined > 0.1 * error;
+    const bool slow = refined > slow_refinement * error || change > slow_refinement * last_change;
     error = refined;
     if (slow) break;
   }
-  return error > target && error < infinity ? krylov_steps(rhs, solution, error, target) : error;
-}
-
-/// Generalised conjugate residuals: each preconditioned residual is made orthogonal, after multiplication by
-/// the matrix, to those before it. That removes the few directions in which the factors are poor.
-double RefinedSolver::krylov_steps(const double* rhs, double* solution, double error, double target) {
-  Backend& backend = context_.backend;
-  const auto dot = [&](const double* a, const double* b) { return backend.reduce(size_, Dot{a, b}).value; };
-  const auto add = [&](double* to, double factor, const double* from) {
-    backend.for_each(size_, Combine{to, 1, to, factor, from});
-  };
-  const auto direction = [&](int k) {
-    return directions_.data() + std::ptrdiff_t{k % krylov_window_} * size_;
-  };
-  const auto image = [&](int k) { return images_.data() + std::ptrdiff_t{k % krylov_window_} * size_; };
-
-  backend.for_each(size_, Scale{candidate_.data(), 1, solution});
-  std::array<double, max_krylov_steps> squared_length{};
-  int last_gain = -1;
-  for (int k = 0; k < max_krylov_steps && error > target && k - last_gain <= krylov_patience; ++k) {
-    apply_inverse(residual_.data(), direction(k));
-    rows_.multiply(off_diagonal_.data(), direction(k), image(k));
-    backend.for_each(size_, AddProduct{image(k), diagonal_.data(), direction(k)});
-    for (int j = std::max(0, k + 1 - krylov_window_); j < k; ++j) {
-      const double overlap = dot(image(k), image(j)) / squared_length[j];
-      add(image(k), -overlap, image(j));
-      add(direction(k), -overlap, direction(j));
-    }
-    squared_length[k] = dot(image(k), image(k));
-    if (!std::isnormal(squared_length[k])) break;
-    add(candidate_.data(), dot(residual_.data(), image(k)) / squared_length[k], direction(k));
-    const double refined = update_residual(rhs, candidate_.data());
-    if (refined < 0.5 * error) {
-      backend.for_each(size_, Scale{solution, 1, candidate_.data()});
-      error = refined;
-      last_gain = k;
-    }
-  }
+  factors_in_doubt_ = change > settled_change;
   return error;
 }
 

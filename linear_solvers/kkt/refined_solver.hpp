@@ -1,11 +1,13 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <vector>
 
 #include "core/solve_context.hpp"
 #include "kernels/sparse/sparse_operator.hpp"
 #include "linear_solvers/factorization.hpp"
+#include "linear_solvers/kkt/pivot_policy.hpp"
 
 namespace thalweg {
 
@@ -13,11 +15,12 @@ namespace thalweg {
 struct KktAnalysis {
   Sparsity sparsity;
   std::vector<PivotKind> kinds;
-  std::unique_ptr<Factorization> fast, fallback;
+  std::unique_ptr<Factorization> fast;
+  std::unique_ptr<Factorization> fallback;  ///< `ldl`, for a first choice that cannot pivot
 };
 
 /// A symmetric matrix on a back end, with solutions that are accurate for the matrix itself, whatever the
-/// factorization perturbed: plain refinement first, then Krylov steps, then a factorization that pivots.
+/// factorization perturbed: by refinement, and where that fails by a factorization that pivots.
 class RefinedSolver {
  public:
   /// `off_diagonal` has both triangles.
@@ -37,19 +40,27 @@ class RefinedSolver {
   static constexpr double usual_target = 1e-10;
   /// Returns the backward error, which is below the target unless refinement stalled.
   double solve(const double* rhs, double* solution, double target = usual_target);
-  /// ‖solution‖ / ‖rhs‖ in the last solve.
-  double growth() const { return growth_; }
 
-  /// Hands later matrices to the fallback on the CPU. Returns false if it has them already, or there is none.
-  bool escalate();
-  void return_to_fast() { active_ = analysis_->fast.get(); }
-  bool escalated() const { return active_ != analysis_->fast.get(); }
+  // These take effect with the next factorization. See PivotPolicy.
+  void next_matrix() { policy_.next_matrix(); }
+  /// For factors that have failed. Pairs their pivots if that promises to mend the fixed order, and otherwise turns to
+  /// pivoting. Returns false if they were computed with pivoting.
+  bool pivot_more();
+  /// Turns to pivoting, and leaves the present factors usable.
+  void pivot_next() { policy_.begin_spell(); }
+  void return_to_fixed_order() { policy_.end_spell(); }
+
+  /// Whether the last factorization had to pivot.
+  bool is_pivoting() const { return pivoting_; }
+  /// Whether the fixed order replaced pivots, and no solve has yet shown that to be harmless.
+  bool factors_in_doubt() const { return factors_in_doubt_; }
 
  private:
   std::unique_ptr<Factorization> analyse_first_choice();
+  Factorization& fallback();
   void apply_inverse(const double* rhs, double* solution);
   double update_residual(const double* rhs, const double* solution);
-  double krylov_steps(const double* rhs, double* solution, double error, double target);
+
 
   SolveContext context_;
   FactorizationSettings settings_;
@@ -58,9 +69,9 @@ class RefinedSolver {
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
-  int krylov_window_;
-  Vector directions_, images_;  ///< of the Krylov steps
-  double growth_ = 0;
+  PivotPolicy policy_;
+  bool pivoting_ = false, factors_in_doubt_ = false;
+  double solution_size_ = 0;  ///< at the last residual
   Factorization* active_ = nullptr;
 };
 

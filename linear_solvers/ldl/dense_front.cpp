@@ -49,21 +49,18 @@ void DenseFront::factorize(DenseBlock panel, Index height, Index width, Index fi
   const Index left = (width / 2 + narrow_width - 1) / narrow_width * narrow_width;
   factorize(panel, height, left, first_column, pivots);
   if (pivots.too_many_negative()) return;
-  subtract_product(panel, left, height - left, width - left, panel.from(left, left), false);
+  subtract({panel.from(left, 0), panel, left, panel.from(left, left), false}, height - left, width - left);
   factorize(panel.from(left, left), height - left, width - left, first_column + left, pivots);
 }
 
 void DenseFront::form_update(DenseBlock panel, Index width, Index below, DenseBlock update) const {
-  subtract_product(panel, width, below, below, update, true);
+  subtract({panel.from(width, 0), panel, width, update, true}, below, below);
 }
 
-/// target −= L₂ D L₂ᵀ on its first `columns` columns, where L₂ is the `rows` rows under the first `width`.
-void DenseFront::subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target,
-                                  bool overwrite) const {
+void DenseFront::subtract(const SymmetricProduct& product, Index rows, Index columns) const {
   constexpr double least_parallel_products = 1e5;
   constexpr Index widest = SymmetricProduct::widest_strip, unit = 24;
-  const SymmetricProduct product{panel.from(width, 0), panel, width, target, overwrite};
-  if (threads_ == 1 || 1.0 * rows * columns * width < least_parallel_products) {
+  if (threads_ == 1 || 1.0 * rows * columns * product.depth < least_parallel_products) {
     for (Index left = 0; left < columns; left += widest)
       product.subtract(set_, left, std::min(left + widest, columns), left, rows, scratch_);
     return;

@@ -16,6 +16,7 @@ class DenseFront {
       : set_(set), threads_(threads), scratch_(scratch), scratch_per_thread_(scratch_per_thread) {}
 
   int threads() const { return threads_; }
+  InstructionSet instruction_set() const { return set_; }
 
   /// Overwrites a panel with L under the diagonal and D on it. Its first column is `first_column` of L.
   void factorize(DenseBlock panel, Index height, Index width, Index first_column, Pivots& pivots) const;
@@ -23,10 +24,10 @@ class DenseFront {
   /// Sets the lower triangle of `update` to −L₂ D L₂ᵀ, where L₂ is the factorized panel's last `below` rows.
   void form_update(DenseBlock panel, Index width, Index below, DenseBlock update) const;
 
- private:
-  void subtract_product(DenseBlock panel, Index width, Index rows, Index columns, DenseBlock target,
-                        bool overwrite) const;
+  /// Applies the product to this many rows and columns of its target.
+  void subtract(const SymmetricProduct& product, Index rows, Index columns) const;
 
+ private:
   InstructionSet set_;
   int threads_;
   double* scratch_;

@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <cstddef>
+#include <exception>
 
 namespace thalweg {
 
@@ -25,6 +26,21 @@ void side_by_side(int count, const Work& work) {
   if (count <= 1) return;
 #pragma omp parallel for num_threads(count) schedule(static, 1)
   for (int k = 0; k < count; ++k) work(k);
+}
+
+/// The same for work that allocates. An exception cannot leave a parallel region, so it is thrown again after it.
+template <class Work>
+void side_by_side_or_throw(int count, const Work& work) {
+  std::exception_ptr failure;
+  side_by_side(count, [&](int k) {
+    try {
+      work(k);
+    } catch (...) {
+#pragma omp critical(thalweg_failure)
+      failure = std::current_exception();
+    }
+  });
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace thalweg

@@ -56,31 +56,65 @@ void backward_columns(const double* panel, Index height, Index first, double* t)
   }
 }
 
-/// Adds to the first `own` of the rows below. What is due to the others is left in t.
-void forward_supernode(const Supernode& node, const double* panel, const Index* rows, Index own, double* x,
-                       double* t) {
-  std::copy_n(x + node.first_column, node.width, t);
-  std::fill_n(t + node.width, node.below, 0);
+void forward_panel(const double* panel, Index height, Index width, double* t) {
   Index j = 0;
-  for (; j + bundle <= node.width; j += bundle) forward_columns<bundle>(panel, node.height(), j, t);
-  if (node.width - j == 3) forward_columns<3>(panel, node.height(), j, t);
-  if (node.width - j == 2) forward_columns<2>(panel, node.height(), j, t);
-  if (node.width - j == 1) forward_columns<1>(panel, node.height(), j, t);
-  std::copy_n(t, node.width, x + node.first_column);
-  for (Index k = 0; k < own; ++k) x[rows[k]] += t[node.width + k];
+  for (; j + bundle <= width; j += bundle) forward_columns<bundle>(panel, height, j, t);
+  if (width - j == 3) forward_columns<3>(panel, height, j, t);
+  if (width - j == 2) forward_columns<2>(panel, height, j, t);
+  if (width - j == 1) forward_columns<1>(panel, height, j, t);
 }
 
-void backward_supernode(const Supernode& node, const double* panel, const Index* rows,
-                        const double* inverse_pivots, double* x, double* t) {
-  for (Index k = 0; k < node.width; ++k)
-    t[k] = x[node.first_column + k] * inverse_pivots[node.first_column + k];
-  for (Index k = 0; k < node.below; ++k) t[node.width + k] = x[rows[k]];
-  Index j = node.width / bundle * bundle;
-  if (node.width - j == 3) backward_columns<3>(panel, node.height(), j, t);
-  if (node.width - j == 2) backward_columns<2>(panel, node.height(), j, t);
-  if (node.width - j == 1) backward_columns<1>(panel, node.height(), j, t);
-  for (j -= bundle; j >= 0; j -= bundle) backward_columns<bundle>(panel, node.height(), j, t);
-  std::copy_n(t, node.width, x + node.first_column);
+void backward_panel(const double* panel, Index height, Index width, double* t) {
+  Index j = width / bundle * bundle;
+  if (width - j == 3) backward_columns<3>(panel, height, j, t);
+  if (width - j == 2) backward_columns<2>(panel, height, j, t);
+  if (width - j == 1) backward_columns<1>(panel, height, j, t);
+  for (j -= bundle; j >= 0; j -= bundle) backward_columns<bundle>(panel, height, j, t);
+}
+
+/// Solves with a supernode's columns of L, and returns what is due to its rows below.
+const double* forward_supernode(const LdlFactors& factors, Index s, double* x, double* t) {
+  const Supernode& node = factors.plan.supernodes[s];
+  if (factors.pivoted.empty()) {
+    std::copy_n(x + node.first_column, node.width, t);
+    std::fill_n(t + node.width, node.below, 0);
+    forward_panel(factors.values + node.panel, node.height(), node.width, t);
+    std::copy_n(t, node.width, x + node.first_column);
+    return t + node.width;
+  }
+  const auto [values, columns, width, eliminated] = factors.pivoted[s];
+  for (Index k = 0; k < width; ++k) t[k] = x[columns[k]];
+  std::fill_n(t + width, node.below, 0);
+  forward_panel(values, width + node.below, eliminated, t);
+  for (Index k = 0; k < width; ++k) x[columns[k]] = t[k];
+  return t + width;
+}
+
+/// Solves with a supernode's part of D, and then of Lᵀ.
+void backward_supernode(const LdlFactors& factors, Index s, double* x, double* t) {
+  const Supernode& node = factors.plan.supernodes[s];
+  const Index* rows = factors.plan.rows.data() + node.rows;
+  const double* inverse = factors.inverse_pivots;
+  if (factors.pivoted.empty()) {
+    for (Index k = 0; k < node.width; ++k) t[k] = x[node.first_column + k] * inverse[node.first_column + k];
+    for (Index k = 0; k < node.below; ++k) t[node.width + k] = x[rows[k]];
+    backward_panel(factors.values + node.panel, node.height(), node.width, t);
+    std::copy_n(t, node.width, x + node.first_column);
+    return;
+  }
+  const auto [values, columns, width, eliminated] = factors.pivoted[s];
+  for (Index k = 0; k < eliminated; ++k) {
+    const double value = x[columns[k]], coupling = factors.inverse_couplings[columns[k]];
+    t[k] = value * inverse[columns[k]];
+    if (coupling == 0) continue;
+    const double other = x[columns[++k]];
+    t[k - 1] += coupling * other;
+    t[k] = coupling * value + other * inverse[columns[k]];
+  }
+  for (Index k = eliminated; k < width; ++k) t[k] = x[columns[k]];
+  for (Index k = 0; k < node.below; ++k) t[width + k] = x[rows[k]];
+  backward_panel(values, width + node.below, eliminated, t);
+  for (Index k = 0; k < eliminated; ++k) x[columns[k]] = t[k];
 }
 
 using ThinRuns = std::span<const FrontSchedule::ThinRun>;
@@ -127,8 +161,10 @@ void forward_in_team(const LdlFactors& factors, const FrontSchedule::Team& team,
   for (const Index s : team.supernodes) {
     const Supernode& node = factors.plan.supernodes[s];
     const Index own = factors.schedule.own_rows[s];
-    forward_supernode(node, factors.values + node.panel, factors.plan.rows.data() + node.rows, own, x, t);
-    std::copy(t + node.width + own, t + node.height(), waiting + node.rows + own);
+    const Index* rows = factors.plan.rows.data() + node.rows;
+    const double* due = forward_supernode(factors, s, x, t);
+    for (Index k = 0; k < own; ++k) x[rows[k]] += due[k];
+    std::copy(due + own, due + node.below, waiting + node.rows + own);
   }
 }
 
@@ -138,7 +174,8 @@ void forward_in_top(const LdlFactors& factors, double* x, double* t, const doubl
     const Supernode& node = factors.plan.supernodes[s];
     const Index* rows = factors.plan.rows.data() + node.rows;
     if (const Index own = factors.schedule.own_rows[s]; own == FrontSchedule::in_top) {
-      forward_supernode(node, factors.values + node.panel, rows, node.below, x, t);
+      const double* due = forward_supernode(factors, s, x, t);
+      for (Index k = 0; k < node.below; ++k) x[rows[k]] += due[k];
     } else {
       for (Index k = own; k < node.below; ++k) x[rows[k]] += waiting[node.rows + k];
     }
@@ -147,11 +184,7 @@ void forward_in_top(const LdlFactors& factors, double* x, double* t, const doubl
 
 void backward(const LdlFactors& factors, std::span<const Index> supernodes, ThinRuns thin, bool in_team,
               double* x, double* t) {
-  for (const Index s : std::views::reverse(supernodes)) {
-    const Supernode& node = factors.plan.supernodes[s];
-    backward_supernode(node, factors.values + node.panel, factors.plan.rows.data() + node.rows,
-                       factors.inverse_pivots, x, t);
-  }
+  for (const Index s : std::views::reverse(supernodes)) backward_supernode(factors, s, x, t);
   backward_thin(factors, thin, in_team, x);
 }
 

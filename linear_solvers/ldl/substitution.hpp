@@ -2,6 +2,7 @@
 
 #include "kernels/backend/cpu/instruction_set.hpp"
 #include "linear_solvers/ldl/front_schedule.hpp"
+#include "linear_solvers/ldl/pivoted_front.hpp"
 
 namespace thalweg {
 
@@ -10,6 +11,8 @@ struct LdlFactors {
   const FrontSchedule& schedule;
   const double* values;
   const double* inverse_pivots;
+  std::span<const PivotedPanel> pivoted;  ///< by supernode, in place of `values`, if there was pivoting
+  const double* inverse_couplings;
 };
 
 struct SubstitutionScratch {

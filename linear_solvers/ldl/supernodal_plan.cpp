@@ -31,8 +31,8 @@ std::vector<bool> find_thin_columns(const EliminationTree& tree) {
 }
 
 /// Groups consecutive columns with nested structure, and sets `run_of` for each.
-std::vector<Run> find_runs(const EliminationTree& tree, std::vector<Index>& run_of) {
-  const std::vector<bool> thin = find_thin_columns(tree);
+std::vector<Run> find_runs(const EliminationTree& tree, FrontUse fronts, std::vector<Index>& run_of) {
+  const std::vector<bool> thin = fronts == FrontUse::only ? std::vector<bool>(tree.order.size(), false) : find_thin_columns(tree);
   std::vector<Run> runs;
   run_of.assign(thin.size(), none);
   for (Index j = 0; j < size_of(thin); ++j) {
@@ -58,7 +58,12 @@ Sparsity children_of(const std::vector<Node>& nodes) {
 }
 
 /// Merges a child into its parent, padding it with zeros, wherever one front is faster than two.
-void amalgamate(std::vector<Run>& runs) {
+void amalgamate(std::vector<Run>& runs, FrontUse use) {
+  // A pivot search works column by column within a window, at a fraction of a matrix product's speed.
+  const auto time = [&](double width, double below) {
+    const double searched = use == FrontUse::only ? width * std::min(width, 32.0) * (width / 2 + below) : 0;
+    return front_time(width, below) + 2 * searched;
+  };
   Sparsity children = children_of(runs);
   for (Index r = 0; r < size_of(runs); ++r) {
     const std::span own(children.column.data() + children.start[r],
@@ -68,8 +73,8 @@ void amalgamate(std::vector<Run>& runs) {
     Run& parent = runs[r];
     for (const Index c : own) {
       Run& child = runs[c];
-      const double apart = front_time(child.width, child.below) + front_time(parent.width, parent.below);
-      if (front_time(child.width + parent.width, parent.below) > apart) continue;
+      const double apart = time(child.width, child.below) + time(parent.width, parent.below);
+      if (time(child.width + parent.width, parent.below) > apart) continue;
       child.merged_into = r;
       parent.width += child.width;
     }
@@ -78,8 +83,8 @@ void amalgamate(std::vector<Run>& runs) {
 
 class Planner {
  public:
-  Planner(const Sparsity& graph, const EliminationTree& tree)
-      : graph_(graph), tree_(tree), n_(graph.rows()) {}
+  Planner(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts)
+      : graph_(graph), tree_(tree), fronts_(fronts), n_(graph.rows()) {}
 
   SupernodalPlan run() && {
     number_columns(form_supernodes());
@@ -96,8 +101,8 @@ class Planner {
   /// Returns the supernode of each column of the tree, or none.
   std::vector<Index> form_supernodes() {
     std::vector<Index> run_of;
-    std::vector<Run> runs = find_runs(tree_, run_of);
-    amalgamate(runs);
+    std::vector<Run> runs = find_runs(tree_, fronts_, run_of);
+    amalgamate(runs, fronts_);
     // The runs that remain are still in postorder.
     std::vector<Index> supernode_of(runs.size());
     for (Index r = 0; r < size_of(runs); ++r) {
@@ -261,6 +266,7 @@ class Planner {
 
   const Sparsity& graph_;
   const EliminationTree& tree_;
+  const FrontUse fronts_;
   const Index n_;
   SupernodalPlan plan_;
   Index thin_count_ = 0;
@@ -278,8 +284,8 @@ double front_time(double width, double below) {
   return 300 + 0.05 * arithmetic + 3 * entries + 1.2 * handed_up + 8 * below;
 }
 
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree) {
-  return Planner(graph, tree).run();
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts) {
+  return Planner(graph, tree, fronts).run();
 }
 
 }  // namespace thalweg

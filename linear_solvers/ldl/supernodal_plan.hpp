@@ -46,8 +46,11 @@ struct SupernodalPlan {
   std::size_t values = 0;
 };
 
+/// Pivoting needs every column to be in a front.
+enum class FrontUse : std::uint8_t { where_wide, only };
+
 /// Throws an Error if the factor has more entries than a Position can number.
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree);
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts = FrontUse::where_wide);
 
 /// Nanoseconds, roughly, that a supernode adds to a factorization and its solves.
 double front_time(double width, double below);

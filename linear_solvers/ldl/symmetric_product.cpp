@@ -75,6 +75,20 @@ struct Tiles {
     for (Index i = 0; i < size; ++i) to[i] = i < count ? factor * from[i] : 0;
   }
 
+  /// Completes the packed L D where D has 2 × 2 blocks: each column of a pair gets a multiple of the other.
+  THALWEG_KERNEL static void add_couplings(const SymmetricProduct& product, Index first, Index depth, Index left,
+                                           Index right, double* packed) {
+    for (Index k = 0; k < depth; ++k) {
+      const Index own = first + k;
+      const bool second = own > 0 && product.couplings[own - 1] != 0;
+      const double coupling = product.couplings[second ? own - 1 : own];
+      if (coupling == 0) continue;
+      const double* other = product.lower.column(second ? own - 1 : own + 1) + left;
+      for (Index j = 0; j < right - left; ++j)
+        packed[j / width * width * depth + k * width + j % width] += coupling * other[j];
+    }
+  }
+
   THALWEG_KERNEL static void subtract(const SymmetricProduct& product, Index left, Index right, Index top,
                                       Index bottom, double* scratch) {
     for (Index first = 0; first < product.depth; first += deepest_pass) {
@@ -87,6 +101,7 @@ struct Tiles {
         for (Index j = left; j < right; j += width)
           pack<width>(lower.column(k) + j, right - j, pivot, b + (j - left) * depth + k * width);
       }
+      if (product.couplings != nullptr) add_couplings(product, first, depth, left, right, b);
       for (Index i = top; i < bottom; i += height) {
         const Index rows = std::min(height, bottom - i);
         for (Index k = 0; k < depth; ++k) {

@@ -21,6 +21,9 @@ namespace {
 enum class Job : std::int8_t { finish = -2, start = -1, none = 0, analyse = 1, factorize = 2, solve = 3 };
 
 constexpr int general_symmetric = 2;
+/// In per cent. MUMPS cannot be interrupted, so its workspace is all that bounds the delays in a singular matrix.
+constexpr int most_extra_workspace = 3200;
+constexpr double least_threshold = 1e-4;  ///< MUMPS always pivots
 
 bool needs_more_workspace(int code) { return code == -8 || code == -9 || code == -17 || code == -20; }
 bool out_of_memory(int code) { return code == -5 || code == -7 || code == -13; }
@@ -63,7 +66,7 @@ class Mumps final : public Factorization {
     icntl(13) = 1;     // no ScaLAPACK at the root, whose negative pivots would not be counted
     icntl(14) = 100;   // per cent of extra workspace, for delayed pivots
     icntl(24) = 1;     // null pivots are counted and passed over
-    cntl(1) = 1e-4;    // pivot threshold
+    cntl(1) = least_threshold;
     cntl(3) = -1e-15;  // a null pivot's row is below this, in absolute terms
   }
   Mumps(const Mumps&) = delete;
@@ -101,6 +104,11 @@ class Mumps final : public Factorization {
     analysed_ = false;
   }
 
+  bool set_pivot_threshold(double threshold) override {
+    cntl(1) = std::max(threshold, least_threshold);
+    return true;
+  }
+
   bool factorize(const double* off_diagonal, const double* diagonal) override {
     if (size_ == 0) return true;
     std::copy_n(diagonal, size_, values_.begin());
@@ -110,7 +118,7 @@ class Mumps final : public Factorization {
     if (!analysed_) require_success(run(Job::analyse));
     analysed_ = true;
     int code = run(Job::factorize);
-    for (int attempt = 0; attempt < 12 && needs_more_workspace(code) && !delays_run_away(); ++attempt) {
+    while (needs_more_workspace(code) && icntl(14) < most_extra_workspace) {
       icntl(14) *= 2;
       code = run(Job::factorize);
     }
@@ -142,13 +150,6 @@ class Mumps final : public Factorization {
     for (MUMPS_INT& position : positions_) ++position;
     icntl(7) = given;
     mumps_.perm_in = positions_.data();
-  }
-
-  /// A delayed pivot is searched again in every later front, which along a chain can take hours. MUMPS
-  /// cannot be interrupted, so the workspace is all that bounds the search.
-  bool delays_run_away() const {
-    const double searched = static_cast<double>(infog(13)) * infog(11);  // delays times the widest front
-    return searched > 2e8 + mumps_.rinfog[0];                            // the operations foreseen
   }
 
   int& icntl(int number) { return mumps_.icntl[number - 1]; }

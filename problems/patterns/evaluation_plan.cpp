@@ -228,6 +228,13 @@ class Planner {
     std::vector<Index> run_rows;
     std::vector<OuterProductRun> runs;
     const Index base = plan_.layout.inner_gradients;
+    plan_.dense_products = find_dense_products(inner_sparsity_, curved_, n_);
+    for (DenseProduct& product : plan_.dense_products) {
+      for (const Index inner : product.sums) {
+        curved_[inner] = false;  // as far as the loop below is concerned
+        product.weights.push_back(plan_.layout.curvatures + inner);
+      }
+    }
     for (Index inner = 0; inner < inner_count_; ++inner) {
       if (!curved_[inner]) continue;
       const Index first = inner_sparsity_.start[inner];
@@ -245,11 +252,12 @@ class Planner {
       plan_.structure.low_rank.end_row();
       plan_.low_rank_weights.push_back(plan_.layout.curvatures + inner);
     }
-    if (runs.empty()) return;
+    if (runs.empty() && plan_.dense_products.empty()) return;
     Sparsity by_row = group_by_key(run_rows, n_);
     plan_.run_start = std::move(by_row.start);
     for (const Index r : by_row.column) plan_.runs.push_back(runs[r]);
     widen_hessian();
+    for (DenseProduct& product : plan_.dense_products) aim_at_hessian(plan_.structure.hessian, product);
   }
 
   std::span<const Index> columns_of(const OuterProductRun& run) const {
@@ -258,12 +266,17 @@ class Planner {
             static_cast<std::size_t>(run.own - run.first + 1)};
   }
 
-  /// Adds the entries that the runs need to the Hessian, and tells the runs where they are.
+  /// Adds the entries that the runs and the dense products need to the Hessian, and tells the runs where they are.
   void widen_hessian() {
     const Sparsity narrow = std::exchange(plan_.structure.hessian, {});
     const std::vector<Index> narrow_terms = std::exchange(plan_.hessian.start, {0});
     Sparsity& wide = plan_.structure.hessian;
     std::vector<Index> position(n_, -1);  // a position before the current row's means "absent"
+    std::vector<std::span<const Index>> dense_columns(plan_.dense_products.empty() ? 0 : n_);
+    for (const DenseProduct& product : plan_.dense_products) {
+      for (std::size_t k = 0; k < product.variables.size(); ++k)
+        dense_columns[product.variables[k]] = std::span(product.variables).first(k + 1);
+    }
     for (Index row = 0; row < n_; ++row) {
       const Index first = wide.entries();
       const auto include = [&](std::span<const Index> columns) {
@@ -275,6 +288,7 @@ class Planner {
       };
       const std::span runs(plan_.runs.data() + plan_.run_start[row],
                            plan_.runs.data() + plan_.run_start[row + 1]);
+      if (!dense_columns.empty()) include(dense_columns[row]);
       include(narrow.row(row));
       for (const OuterProductRun& run : runs) include(columns_of(run));
       std::sort(wide.column.begin() + first, wide.column.end());

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/problem.hpp"
+#include "problems/patterns/dense_products.hpp"
 #include "problems/patterns/gather_map.hpp"
 #include "problems/patterns/pattern_model.hpp"
 #include "problems/patterns/tapes.hpp"
@@ -41,11 +42,15 @@ struct EvaluationPlan {
   std::vector<OuterProductRun> runs;
   std::vector<Index> run_targets;
 
-  // Those of long sums: workspace positions of the entries of U and of d.
+  // Those of many sums in the same variables.
+  std::vector<DenseProduct> dense_products;
+
+  // Those of other long sums: workspace positions of the entries of U and of d.
   std::vector<Index> low_rank_values, low_rank_weights;
 };
 
-/// An inner sum of more than `longest_expanded_sum` variables goes to the Hessian's low-rank part.
+/// An inner sum of more than `longest_expanded_sum` variables goes to the Hessian's low-rank part, unless it is in a
+/// dense product.
 EvaluationPlan plan_evaluation(const PatternModel& model, Index longest_expanded_sum);
 
 }  // namespace thalweg

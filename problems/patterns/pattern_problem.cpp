@@ -1,8 +1,10 @@
 #include "problems/patterns/pattern_problem.hpp"
 
+#include <deque>
 #include <algorithm>
 
 #include "kernels/sparse/row_folder.hpp"
+#include "kernels/kkt_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
 #include "problems/patterns/undefined_operation.hpp"
 
@@ -95,6 +97,39 @@ class DeviceTapes {
   Vector registers_;
 };
 
+class DeviceDenseProduct {
+ public:
+  DeviceDenseProduct(Backend& backend, const DenseProduct& product)
+      : backend_(backend),
+        product_(product),
+        entries_(backend, product.entries),
+        weight_sources_(backend, product.weights),
+        corners_(backend, product.tile_corners),
+        targets_(backend, product.targets),
+        matrix_(backend, std::size_t{1} * rows_at_once * product.stride),
+        weights_(backend, rows_at_once) {}
+
+  /// An undefined term counts as zero, as it does in a Newton step. Otherwise it would spoil the others.
+  void add(const double* workspace, Index gradients, double* hessian) {
+    const Index stride = product_.stride;
+    for (Index first = 0; first < size_of(product_.sums); first += rows_at_once) {
+      const Index rows = std::min(rows_at_once, size_of(product_.sums) - first);
+      backend_.for_each(rows * stride, GatherOrZero{matrix_.data(), workspace + gradients, entries_.data() + first * stride});
+      backend_.for_each(rows, GatherOrZero{weights_.data(), workspace, weight_sources_.data() + first});
+      backend_.for_each(size_of(product_.tile_corners) / 2,
+                        AddDenseProduct{matrix_.data(), weights_.data(), rows, stride, corners_.data(), targets_.data(), hessian});
+    }
+  }
+
+ private:
+  static constexpr Index rows_at_once = 256;  ///< which every tile reads, so that they should stay in the cache
+
+  Backend& backend_;
+  const DenseProduct& product_;
+  Mirror<Index> entries_, weight_sources_, corners_, targets_;
+  Vector matrix_, weights_;
+};
+
 class PatternEvaluator final : public Evaluator {
  public:
   PatternEvaluator(Backend& backend, const EvaluationPlan& plan)
@@ -118,6 +153,7 @@ class PatternEvaluator final : public Evaluator {
         low_rank_values_(backend, plan.low_rank_values),
         low_rank_weights_(backend, plan.low_rank_weights) {
     backend.for_each(1, Fill{workspace_.data() + GatherMap::unit, 1});
+    for (const DenseProduct& product : plan.dense_products) dense_products_.emplace_back(backend, product);
   }
 
   double values(const double* x, double* constraints) override {
@@ -155,6 +191,7 @@ class PatternEvaluator final : public Evaluator {
       backend_.for_each(
           n_, AddOuterProducts{run_start_.data(), runs_.data(), run_targets_.data(), w, out.sparse});
     }
+    for (DeviceDenseProduct& product : dense_products_) product.add(w, plan_.layout.inner_gradients, out.sparse);
     backend_.for_each(size_of(plan_.low_rank_values), Gather{out.low_rank, w, low_rank_values_.data()});
     backend_.for_each(size_of(plan_.low_rank_weights),
                       Gather{out.low_rank_weights, w, low_rank_weights_.data()});
@@ -171,6 +208,7 @@ class PatternEvaluator final : public Evaluator {
   Mirror<Index> run_start_;
   Mirror<OuterProductRun> runs_;
   Mirror<Index> run_targets_, low_rank_values_, low_rank_weights_;
+  std::deque<DeviceDenseProduct> dense_products_;
 };
 
 }  // namespace

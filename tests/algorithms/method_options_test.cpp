@@ -17,7 +17,7 @@ const std::vector<PatternProblem>& varied_problems() {
     const std::string rosenbrock = "100*(X2-X1**2)**2 + (1-X1)**2";
     const Variable positive{1, 0, infinity};
     std::vector<PatternProblem> all;
-    all.reserve(10);
+    all.reserve(11);
     all.emplace_back(hs71());
     all.emplace_back(formula_model({{-1.2}, {1}}, rosenbrock, {{"X1**2 + X2**2", -infinity, 1}}));
     all.emplace_back(formula_model({{-2, -infinity, 0.5}, {1}}, rosenbrock, {{"X1*X2", 1, infinity}, {"X1 + X2**2", 0, infinity}}));
@@ -28,7 +28,9 @@ const std::vector<PatternProblem>& varied_problems() {
     all.emplace_back(formula_model({{0}, {0}, {0}}, "4*X1**2 + 2*X2**2 + 2*X3**2 - 33*X1 + 16*X2 - 24*X3",
                                    {{"3*X1 - 2*X2**2", 7, 7}, {"4*X1 - X3**2", 11, 11}}));
     all.emplace_back(formula_model({{-1}, {0.001}}, "2*(X1**2 + X2**2 - 1) - X1", {{"X1**2 + X2**2", 1, 1}}));
-    all.emplace_back(formula_model({{0.3, -1, 1}, {0.2, -1, 1}}, "SQRT(1e-40 + (X1 - X2**2)**2) + (X1 - 1)**2 / 4"));
+    all.emplace_back(formula_model({{10, 0, 20}, {10, 0, 11}, {10, 0, 42}}, "-X1*X2*X3", {{"X1 + 2*X2 + 2*X3", -infinity, 72}}));
+    // Newton's step is 10¹⁶ times too long here.
+    all.emplace_back(formula_model({{1}}, "SQRT(1.0D-16 + X1**2)"));
     return all;
   }();
   return problems;
@@ -61,7 +63,8 @@ TEST(MethodOptions, EachChangesItsOwnMethodsPath) {
                                                    {"yamashita_", "yamashita"},
                                                    {"chen_goldfarb_", "chen-goldfarb"}};
   for (const auto& [prefix, method] : methods) {
-    const Options defaults{.method = method};
+    // The usual κ̄ is so generous that the power ϑ beside it would rarely decide.
+    const Options defaults{.method = method, .chen_goldfarb_kappa_bar = 0.3};
     const Values usual = paths(defaults);
     int tested = 0;
     for (const OptionSpec& spec : option_table()) {

@@ -3,9 +3,8 @@
 #include "linear_solvers/factorization.hpp"
 
 #include <cmath>
-#include <map>
 #include <numbers>
-#include <random>
+#include <set>
 
 #include "kernels/backend/array.hpp"
 #include "kernels/backend/backends.hpp"
@@ -16,112 +15,12 @@
 #include "linear_solvers/ldl/ordering.hpp"
 #include "tests/support/fixtures.hpp"
 #include "tests/support/host_csr_solver.hpp"
-
-extern "C" void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda,
-                       double* eigenvalues, double* work, const int* work_size, int* info);
+#include "tests/support/test_matrix.hpp"
 
 namespace thalweg::testing {
 namespace {
 
 using Values = std::vector<double>;
-
-class TestMatrix {
- public:
-  explicit TestMatrix(Index size) : diagonal(size), kinds(size, PivotKind::positive), rows_(size) {}
-
-  Index size() const { return size_of(diagonal); }
-  void set(Index i, Index j, double value) {
-    if (i == j) {
-      diagonal[i] = value;
-    } else {
-      rows_[i][j] = rows_[j][i] = value;
-    }
-  }
-
-  Sparsity sparsity() const {
-    Sparsity result;
-    for (const auto& row : rows_) {
-      for (const auto& [j, value] : row) result.column.push_back(j);
-      result.end_row();
-    }
-    return result;
-  }
-
-  Values off_diagonal() const {
-    Values values;
-    for (const auto& row : rows_) {
-      for (const auto& [j, value] : row) values.push_back(value);
-    }
-    return values;
-  }
-
-  Values times(const Values& x) const {
-    Values product(x.size());
-    for (Index i = 0; i < size(); ++i) {
-      product[i] = diagonal[i] * x[i];
-      for (const auto& [j, value] : rows_[i]) product[i] += value * x[j];
-    }
-    return product;
-  }
-
-  /// From LAPACK's dense eigenvalues.
-  std::array<Index, 3> inertia() const {
-    const int n = size(), work_size = 8 * n + 8;
-    Values dense(static_cast<std::size_t>(n) * n), eigenvalues(n), work(work_size);
-    for (Index i = 0; i < n; ++i) {
-      dense[i * n + i] = diagonal[i];
-      for (const auto& [j, value] : rows_[i]) dense[i * n + j] = value;
-    }
-    int info = 0;
-    dsyev_("N", "L", &n, dense.data(), &n, eigenvalues.data(), work.data(), &work_size, &info);
-    EXPECT_EQ(info, 0);
-    std::array<Index, 3> counts{};
-    for (const double value : eigenvalues) ++counts[std::abs(value) < 1e-12 ? 2 : (value > 0 ? 0 : 1)];
-    return counts;
-  }
-
-  /// A congruence, which keeps the inertia.
-  void scale(const Values& factors) {
-    for (Index i = 0; i < size(); ++i) {
-      diagonal[i] *= factors[i] * factors[i];
-      for (auto& [j, value] : rows_[i]) value *= factors[i] * factors[j];
-    }
-  }
-
-  Values diagonal;
-  std::vector<PivotKind> kinds;
-
- private:
-  std::vector<std::map<Index, double>> rows_;
-};
-
-/// [H Jᵀ; J −δ I] with an indefinite H, and `per_row` random entries in each row.
-TestMatrix random_kkt(Index n, Index m, int per_row, double delta, unsigned seed) {
-  std::mt19937 random(seed);
-  const Values values = random_vector(static_cast<std::size_t>(n + m) * (per_row + 1), seed);
-  auto value = values.begin();
-  TestMatrix matrix(n + m);
-  for (Index i = 0; i < n + m; ++i) {
-    for (int k = 0; k < per_row; ++k) matrix.set(i, static_cast<Index>(random() % n), *value++);
-    matrix.diagonal[i] = i < n ? 1 + 2 * *value++ : -delta;
-    if (i < n) continue;
-    matrix.set(i, i - n, 2);  // gives J full rank
-    matrix.kinds[i] = delta > 0 ? PivotKind::negative : PivotKind::equality;
-  }
-  return matrix;
-}
-
-/// The shifted Laplacian of a cube, whose fronts are wide.
-TestMatrix mesh(Index side, double diagonal) {
-  TestMatrix matrix(side * side * side);
-  for (Index i = 0; i < matrix.size(); ++i) {
-    matrix.diagonal[i] = diagonal;
-    for (const Index stride : {1, side, side * side}) {
-      if (i / stride % side > 0) matrix.set(i, i - stride, -1);
-    }
-  }
-  return matrix;
-}
 
 struct Variant {
   std::string factorization, backend;

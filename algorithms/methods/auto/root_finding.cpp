@@ -42,7 +42,7 @@ class RootFinding final : public Method {
     measure_equations();
     if (is_stagnant()) return Status::stalled;
     const bool newton =
-        parts_.steps.compute_root_step(parts_.step) && (!cautious_ || parts_.step.primal_length(1) == 1);
+        parts_.steps.compute_root_step(parts_.step) && (!cautious_ || parts_.step.primal_length(boundary_fraction) == 1);
     if (newton && search(true)) return std::nullopt;
     if (compute_damped_step() && search(false)) return std::nullopt;
     return Status::stalled;

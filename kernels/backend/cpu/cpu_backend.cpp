@@ -1,4 +1,5 @@
 // Must come first, so that the kernels see the SIMD declarations.
+#include "core/huge_pages.hpp"
 #include "kernels/backend/cpu/vector_math.hpp"
 
 #include <fmt/core.h>
@@ -100,7 +101,11 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   }
 
  private:
-  void* do_allocate(std::size_t bytes) override { return ::operator new(bytes, cache_line); }
+  void* do_allocate(std::size_t bytes) override {
+    void* memory = ::operator new(bytes, cache_line);
+    prefer_huge_pages(memory, bytes);
+    return memory;
+  }
   void do_copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override {
     std::memcpy(to, from, bytes);
   }

@@ -25,6 +25,8 @@ namespace thalweg {
 namespace {
 
 constexpr double fraction_to_boundary = 0.995;  // (3.33)
+/// The slope of ‖g‖ at which the paper's infeasible example ends (section 6.2).
+constexpr double stationary_slope = 1e-6;
 
 class LiuSun final : public Method {
  public:
@@ -43,7 +45,7 @@ class LiuSun final : public Method {
   /// Step 7 has the three stops. The first only ends a barrier problem (Algorithm 5.1).
   std::optional<Status> iterate() override {
     if (parts_.kkt_norm(mu_) < mu_) mu_ = std::max(parts_.least_mu(), options_.liu_sun_tau * mu_);
-    if (parts_.monitor.at_stationary_violation()) return Status::infeasible;
+    if (parts_.monitor.violation_stationarity() <= stationary_slope) return Status::infeasible;
     if (parts_.monitor.at_singular_point(options_.singular_tol)) return Status::singular;
     return parts_.step_or_give_up([&](double least_shift) { return step(least_shift); });
   }

@@ -1,0 +1,132 @@
+// `ldl` with a pivot threshold: exact inertia, and accurate solutions with no refinement.
+
+#include "linear_solvers/kkt/pivot_policy.hpp"
+#include "linear_solvers/ldl/ldl.hpp"
+#include "tests/support/test_matrix.hpp"
+
+namespace thalweg::testing {
+namespace {
+
+struct PivotedSolve {
+  PivotedSolve(const TestMatrix& matrix, double threshold, int threads = 1, InstructionSet set = widest_instruction_set())
+      : solution(matrix.size()) {
+    const Sparsity graph = matrix.sparsity();
+    const auto ldl = make_ldl({threads}, set);
+    ldl->analyse(graph, matrix.kinds);
+    EXPECT_TRUE(ldl->set_pivot_threshold(threshold));
+    // The second time, the widened panels land in memory that has been used.
+    for (int round = 0; round < 2; ++round)
+      EXPECT_TRUE(ldl->factorize(matrix.off_diagonal().data(), matrix.diagonal.data()));
+    inertia = ldl->inertia();
+    const std::vector<double> rhs = matrix.times(random_vector(matrix.size(), 3));
+    ldl->solve(rhs.data(), solution.data());
+    const std::vector<double> product = matrix.times(solution);
+    for (Index i = 0; i < matrix.size(); ++i) residual = std::max(residual, std::abs(product[i] - rhs[i]));
+  }
+
+  std::array<Index, 3> signs() const { return {inertia.positive, inertia.negative, inertia.zero}; }
+
+  Inertia inertia;
+  std::vector<double> solution;
+  double residual = 0;
+};
+
+/// No diagonal, or a tiny one, so that nearly every pivot must be 2 × 2 or delayed. The kinds give no hint.
+TestMatrix hollow(Index size, int per_row, double diagonal, unsigned seed) {
+  std::mt19937 random(seed);
+  const std::vector<double> values = random_vector(static_cast<std::size_t>(size) * (per_row + 1), seed);
+  auto value = values.begin();
+  TestMatrix matrix(size);
+  for (Index i = 0; i < size; ++i) {
+    for (int k = 0; k < per_row; ++k) matrix.set(i, static_cast<Index>(random() % size), *value++);
+  }
+  for (Index i = 0; i < size; ++i) {
+    matrix.diagonal[i] = diagonal * *value++;
+    matrix.set(i, (i + size / 2) % size, 1);  // keeps it nonsingular
+  }
+  return matrix;
+}
+
+TEST(Pivoting, HollowMatricesFromThinToDense) {
+  unsigned seed = 0;
+  for (const Index size : {2, 10, 60, 400}) {
+    for (const int per_row : {0, 1, 3, 200}) {
+      for (const double diagonal : {0.0, 1e-9, 0.05}) {
+        SCOPED_TRACE(++seed);
+        const TestMatrix matrix = hollow(size, per_row, diagonal, seed);
+        const PivotedSolve pivoted(matrix, 0.01);
+        EXPECT_EQ(pivoted.signs(), matrix.inertia());
+        EXPECT_EQ(pivoted.inertia.perturbed, 0);
+        EXPECT_LT(pivoted.residual, 1e-9);
+      }
+    }
+  }
+}
+
+TEST(Pivoting, SucceedsWhereTheFixedOrderHasToReplacePivots) {
+  const TestMatrix matrix = hollow(200, 2, 0, 1);
+  const PivotedSolve fixed(matrix, 0), pivoted(matrix, 1e-6);
+  EXPECT_GT(fixed.inertia.perturbed, 0);
+  EXPECT_EQ(pivoted.inertia.perturbed, 0);
+  EXPECT_LT(pivoted.residual, 1e-3 * fixed.residual);
+}
+
+TEST(Pivoting, ThreadsChangeNoBitAndInstructionSetsAgree) {
+  const TestMatrix matrix = mesh(18, 1e-7);
+  const PivotedSolve alone(matrix, 0.01);
+  EXPECT_LT(alone.residual, 1e-8);
+  EXPECT_EQ(alone.inertia.positive + alone.inertia.negative, matrix.size());
+  for (const int threads : {2, 3}) EXPECT_TRUE(PivotedSolve(matrix, 0.01, threads).solution == alone.solution);
+  const PivotedSolve plain(matrix, 0.01, 1, InstructionSet::baseline);
+  EXPECT_LT(plain.residual, 1e-8);
+  EXPECT_EQ(plain.signs(), alone.signs());
+}
+
+// Each pivot of the chain is too small beside its entry in the last row. Delaying them all would end in one dense
+// front of 200,000 columns.
+TEST(Pivoting, DelaysDoNotRunAway) {
+  constexpr Index links = 200'000;
+  TestMatrix matrix(links + 1);
+  for (Index i = 0; i < links; ++i) {
+    matrix.diagonal[i] = 3e-9;
+    if (i > 0) matrix.set(i, i - 1, 1e-9);
+    matrix.set(links, i, 1);
+  }
+  EXPECT_EQ(PivotedSolve(matrix, 0.01).signs(), (std::array{links, 1, 0}));
+}
+
+TEST(Pivoting, CountsTheZeroEigenvaluesOfDependentRows) {
+  TestMatrix matrix(7);  // two variables with no curvature, and five constraints on them
+  for (Index i = 2; i < 7; ++i) {
+    matrix.set(i, 0, 1);
+    matrix.set(i, 1, i % 2 == 0 ? 1 : -1);
+    matrix.kinds[i] = PivotKind::equality;
+  }
+  const PivotedSolve pivoted(matrix, 0.01);
+  EXPECT_EQ(pivoted.signs(), (std::array{2, 2, 3}));
+  EXPECT_LT(pivoted.residual, 1e-12);
+}
+
+TEST(Pivoting, ANaNFails) {
+  TestMatrix matrix = hollow(50, 2, 0, 4);
+  matrix.set(7, 3, not_a_number);
+  const Sparsity graph = matrix.sparsity();
+  const auto ldl = make_ldl({});
+  ldl->analyse(graph, matrix.kinds);
+  ldl->set_pivot_threshold(0.01);
+  EXPECT_FALSE(ldl->factorize(matrix.off_diagonal().data(), matrix.diagonal.data()));
+}
+
+TEST(PivotPolicy, SpellsOfPivotingDoubleUpToALimit) {
+  PivotPolicy policy;
+  std::vector<int> spells;
+  for (int failure = 0; failure < 6; ++failure) {
+    ASSERT_TRUE(policy.begin_spell());
+    ASSERT_FALSE(policy.begin_spell());
+    for (spells.push_back(0); policy.pivots(); policy.next_matrix()) ++spells.back();
+  }
+  EXPECT_EQ(spells, (std::vector{2, 4, 8, 16, 16, 16}));
+}
+
+}  // namespace
+}  // namespace thalweg::testing
