@@ -46,7 +46,8 @@ class Engine {
 };
 
 /// Completes the result of a solve that has no iterate to show, with the model's start.
-Result result_before_iterating(const ProblemData& data, Status status, std::string message, Result result = {});
+Result result_before_iterating(const ProblemData& data, Status status, std::string message,
+                               Result result = {});
 
 /// One solve with an Engine of its own.
 Result solve(const Problem& problem, const Options& options = {}, const Callbacks& callbacks = {});

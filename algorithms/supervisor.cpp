@@ -30,8 +30,8 @@ constexpr double exploding_ratio = 1e-6;
 // Shares of the time limit, after which no further attempt may run, and none may begin from a solution.
 constexpr double time_for_attempts = 0.8, time_for_escapes = 0.5;
 
-// What counts as progress depends on the violation. Below the first value the objective's fall counts, below the
-// second the stationarity too, and below the third even a slight fall.
+// What counts as progress depends on the violation. Below the first value the objective's fall counts, below
+// the second the stationarity too, and below the third even a slight fall.
 constexpr double near_constraints = 1e-2, close_to_constraints = 1e-4, on_constraints = 1e-6;
 constexpr double clear_fall = 1e-3, slight_fall = 1e-5;
 
@@ -103,7 +103,8 @@ class Supervisor {
   bool gives_up() {
     // A further attempt must not cost the answer in hand.
     const bool have_answer = escapes_ > 0 || monitor_.seems_infeasible();
-    if (have_answer && (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > time_for_attempts))
+    if (have_answer &&
+        (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > time_for_attempts))
       return true;
     return !monitor_.has_solution() && next_ < plan_.successors.size() && is_stagnant();
   }
@@ -166,7 +167,8 @@ class Supervisor {
     const double error = std::max(violation, violation <= close_to_constraints ? now.stationarity : 0);
     const bool lower =
         violation <= near_constraints &&
-        now.objective < milestone_.objective - (violation <= on_constraints ? slight_fall : clear_fall) * std::abs(now.objective);
+        now.objective < milestone_.objective - (violation <= on_constraints ? slight_fall : clear_fall) *
+                                                   std::abs(now.objective);
     if (lower || error <= milestone_.error / 2) {
       milestone_ = {iteration, std::min(error, milestone_.error),
                     lower ? now.objective : milestone_.objective};
@@ -192,7 +194,8 @@ class Supervisor {
     // A last step that needed no shift shows a minimum.
     const bool suspect = monitor_.iteration() == 0 || parts_.steps.regularization().primal > 0;
     if (plan_.successors.empty() || !suspect || escapes_ == most_escapes ||
-        !parts_.form.has_exact_hessian() || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_escapes)
+        !parts_.form.has_exact_hessian() || !monitor_.has_room() ||
+        monitor_.share_of_time_used() > time_for_escapes)
       return false;
     const double fall = follow_negative_curvature(parts_, monitor_.least_mu());
     if (fall == 0) return false;
@@ -212,7 +215,8 @@ class Supervisor {
     const std::size_t successors = plan_.successors.size();
     const std::size_t allowed =
         monitor_.seems_infeasible() ? std::min(second_opinions, successors) : successors;
-    if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_attempts) return false;
+    if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_attempts)
+      return false;
     const bool root_again = make_method_ == make_root_finding && parts_.form.bound_count() > 0;
     const Plan::Successor& successor = root_again ? second_root_attempt : plan_.successors[next_++];
     log_.line("No solution this way. Starting again with {}.", successor.name);

@@ -101,7 +101,9 @@ def cell_text(cell: str) -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("campaign", type=Path, help="the CSV file of thalweg batch")
     parser.add_argument("results", type=Path, help="the folder that it was given with --results")
     parser.add_argument("--param", action="append", default=[], help="as given to thalweg batch")

@@ -30,9 +30,9 @@ std::vector<TraceRow> trace_method(const Problem& problem, Options options, cons
     monitor.observe(parts.report);
     const Point& point = iterate.point();
     const double mu = parts.report.mu;
-    rows.push_back({point.v.download(), point.residual.download(), mu, method->penalty(), point.barrier_function(mu),
-                    iterate.absolute_barrier_error(0), iterate.absolute_barrier_error(mu),
-                    point.residual_norms.max(), parts.report.kind});
+    rows.push_back({point.v.download(), point.residual.download(), mu, method->penalty(),
+                    point.barrier_function(mu), iterate.absolute_barrier_error(0),
+                    iterate.absolute_barrier_error(mu), point.residual_norms.max(), parts.report.kind});
     const double error = end.fixed_mu > 0 ? rows.back().barrier_error : rows.back().error;
     if (error < end.error || monitor.iteration() == end.iterations || method->iterate()) return rows;
   }

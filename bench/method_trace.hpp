@@ -25,8 +25,8 @@ struct TraceEnd {
   int iterations = 50;
 };
 
-/// Runs a method on the unscaled problem with none of the solver's own tests for the end, and returns the start and
-/// every iterate. It also ends where the method does.
+/// Runs a method on the unscaled problem with none of the solver's own tests for the end, and returns the
+/// start and every iterate. It also ends where the method does.
 std::vector<TraceRow> trace_method(const Problem& problem, Options options, const TraceEnd& end);
 
 }  // namespace thalweg::bench

@@ -5,7 +5,8 @@
 namespace thalweg::bench {
 namespace {
 
-/// The paper's x₂ and x₃ are the slacks of these two constraints. Its Table 1 shows that, since they are reset.
+/// The paper's x₂ and x₃ are the slacks of these two constraints. Its Table 1 shows that, since they are
+/// reset.
 Model liu_sun_example() {
   Model model;
   const Variable x = model.add_variable({.start = -4});
@@ -27,8 +28,8 @@ Model chen_goldfarb_example_1() {
   return model;
 }
 
-/// Hock and Schittkowski's problem 42, with bounds. The rate in Table 5.4 is |y| / r for the second constraint
-/// alone, so the paper must have taken the first as a bound.
+/// Hock and Schittkowski's problem 42, with bounds. The rate in Table 5.4 is |y| / r for the second
+/// constraint alone, so the paper must have taken the first as a bound.
 Model chen_goldfarb_example_2() {
   Model model;
   const Variables x = model.add_variables(4, {.start = 1, .lower = 0});

@@ -24,8 +24,8 @@ FLAGS = {
 # file with its parameters. The paper cut its models to 300 variables and constraints, and names only three sizes.
 LARGER_MODELS = [
     ("Catenary", 23, "CATENARY", ["N+1=99"]),
-    ("oet1_148", 16, "OET1", ["M=148"]),
-    ("oet3_148", 18, "OET3", ["M=148"]),
+    ("oet1_148", 16, "OET1", []),
+    ("oet3_148", 18, "OET3", []),
     ("minsurf", 9, "MINSURF", []),
     ("obstclal", 24, "OBSTCLAL", ["PX=10", "PY=10"]),
     ("svanberg299", 26, "SVANBERG", ["N=300"]),

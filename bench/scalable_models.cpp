@@ -73,13 +73,14 @@ Model wells(Index variables) {
   return model;
 }
 
-/// Least squares on a noisy spectrum of overlapping Gaussian peaks, each with a height, a place and a width. There are
-/// 70 observations for each parameter, and each depends on them all.
+/// Least squares on a noisy spectrum of overlapping Gaussian peaks, each with a height, a place and a width.
+/// There are 70 observations for each parameter, and each depends on them all.
 Model spectrum(Index variables) {
   const Index peaks = variables / 3, points = 210 * peaks;
   const auto truth = [](Index j) {
     const Index peak = j / 3;
-    return std::array{1 + 0.5 * std::sin(peak), peak + 0.5 + 0.1 * std::cos(3.0 * peak), 4 + std::sin(2.0 * peak)}[j % 3];
+    return std::array{1 + 0.5 * std::sin(peak), peak + 0.5 + 0.1 * std::cos(3.0 * peak),
+                      4 + std::sin(2.0 * peak)}[j % 3];
   };
   Model model("fit");
   const Variables p = model.add_variables(3 * peaks, [](Index j) {

@@ -21,13 +21,21 @@ enum class Departure : std::uint8_t {
 };
 
 /// The values of the option `as_printed`: one for each departure, in their order, and then two more.
-inline constexpr std::array<std::string_view, 9> departure_names{
-    "shift-retries", "drift-damping", "switch-back", "projected-duals", "falling-penalty", "dependent-rows", "trial-correction", "all", "none"};
+inline constexpr std::array<std::string_view, 9> departure_names{"shift-retries",
+                                                                 "drift-damping",
+                                                                 "switch-back",
+                                                                 "projected-duals",
+                                                                 "falling-penalty",
+                                                                 "dependent-rows",
+                                                                 "trial-correction",
+                                                                 "all",
+                                                                 "none"};
 
 /// Whether the departure is in force. The option concerns only a method that was asked for by name.
 inline bool departs(const Options& options, Departure departure) {
   return options.method == "auto" ||
-         (options.as_printed != "all" && options.as_printed != departure_names[static_cast<std::size_t>(departure)]);
+         (options.as_printed != "all" &&
+          options.as_printed != departure_names[static_cast<std::size_t>(departure)]);
 }
 
 }  // namespace thalweg

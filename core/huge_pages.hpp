@@ -7,11 +7,13 @@
 
 namespace thalweg {
 
-/// Asks Linux to back the whole 2 MiB pages within fresh memory by huge pages. Touching it then takes one fault in
-/// place of 512, and scattered reads miss the address cache less. It is only advice, so a refusal does not matter.
+/// Asks Linux to back the whole 2 MiB pages within fresh memory by huge pages. Touching it then takes one
+/// fault in place of 512, and scattered reads miss the address cache less. It is only advice, so a refusal
+/// does not matter.
 inline void prefer_huge_pages(void* memory, std::size_t bytes) {
   constexpr std::size_t huge_page = std::size_t{2} << 20;
-  if (std::align(huge_page, huge_page, memory, bytes) != nullptr) madvise(memory, bytes - bytes % huge_page, MADV_HUGEPAGE);
+  if (std::align(huge_page, huge_page, memory, bytes) != nullptr)
+    madvise(memory, bytes - bytes % huge_page, MADV_HUGEPAGE);
 }
 
 /// Uninitialised.

@@ -4,8 +4,8 @@
 
 namespace thalweg {
 
-/// Numbers with no pattern that a model's symmetry could share. They are the same in every run, because solves
-/// must repeat.
+/// Numbers with no pattern that a model's symmetry could share. They are the same in every run, because
+/// solves must repeat.
 class IrregularNumbers {
  public:
   /// The first few numbers are small.

@@ -41,9 +41,9 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   log.line("{:<17}{:9.4f} s", "solve", seconds.solve);
   part("evaluation", seconds.evaluation, fmt::format("   {} points", counts.function_evaluations));
   part("analysis", seconds.analysis, "");
-  part("factorization", seconds.factorization,
-       fmt::format("   {} matrices, {} passed to the fallback", counts.factorizations,
-                   counts.fallback_factorizations));
+  part(
+      "factorization", seconds.factorization,
+      fmt::format("   {} matrices, {} with pivoting", counts.factorizations, counts.fallback_factorizations));
   part("linear solves", seconds.linear_solves, fmt::format("   {} solves", counts.triangular_solves));
   part("the rest",
        seconds.solve - seconds.evaluation - seconds.analysis - seconds.factorization - seconds.linear_solves,
@@ -58,15 +58,19 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
            static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }
 
-/// The result of a solve that is abandoned while the model is read or analysed: the start, if that is known by then.
-int report_no_iteration(const Invocation& invocation, const ProblemData* model, Status status, double seconds) {
+/// The result of a solve that is abandoned while the model is read or analysed: the start, if that is known
+/// by then.
+int report_no_iteration(const Invocation& invocation, const ProblemData* model, Status status,
+                        double seconds) {
   const ProblemData unread{.name = model_stem(invocation.model).filename()};
   const ProblemData& data = model != nullptr ? *model : unread;
   const Result result = result_before_iterating(
-      data, status, model != nullptr ? "the solve ended before its first iteration" : "the model had not been read yet");
+      data, status,
+      model != nullptr ? "the solve ended before its first iteration" : "the model had not been read yet");
   try {
     if (!invocation.quiet) fmt::print(stderr, "{}: {}\n", to_string(status), result.message);
-    if (!invocation.json.empty()) write_file_atomically(invocation.json, result_to_json(data, result, {}, seconds));
+    if (!invocation.json.empty())
+      write_file_atomically(invocation.json, result_to_json(data, result, {}, seconds));
   } catch (const std::exception& error) {
     fmt::print(stderr, "thalweg: {}\n", error.what());
     return exit_bad_input;
@@ -93,7 +97,9 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   const Stopwatch reading;
   std::optional<PatternProblem> model;
   const ProblemData* known = nullptr;
-  const auto abandon = [&](Status status) { return report_no_iteration(invocation, known, status, reading.seconds()); };
+  const auto abandon = [&](Status status) {
+    return report_no_iteration(invocation, known, status, reading.seconds());
+  };
   // Rank 0 may not leave the others behind.
   SolveWatch watch(invocation.options.time_limit, ranks == nullptr ? std::function(abandon) : nullptr);
   const PatternProblem& problem = model.emplace(load(invocation));
@@ -116,8 +122,7 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   log.line("thalweg {} solving {}", version(), problem.data().name);
   for (const std::string& note : problem.data().notes) log.line("Note: {}.", note);
   log.line("");
-  const Result result =
-      Engine(options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
+  const Result result = Engine(options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
   watch.disarm();
   log_summary(log, result, read_seconds);
   if (!invocation.json.empty())

@@ -6,8 +6,8 @@
 
 namespace thalweg {
 
-/// The barrier of a variable with one bound falls without limit as the variable leaves that bound. A linear term
-/// with this slope, times μ, stops the drift (Wächter and Biegler, 2006, section 3.7).
+/// The barrier of a variable with one bound falls without limit as the variable leaves that bound. A linear
+/// term with this slope, times μ, stops the drift (Wächter and Biegler, 2006, section 3.7).
 inline constexpr double damping_slope = 1e-5;
 
 /// A component's distances to its bounds; 1 where it has none. A fixed component has none.
@@ -31,7 +31,8 @@ struct Box {
     // A gap too small to represent beside its bound counts as one rounding unit.
     const double below = larger(value - low, 1e-16 * fabs(low) + 1e-100);
     const double above = larger(high - value, 1e-16 * fabs(high) + 1e-100);
-    return {has_lower != 0 ? below : 1, has_upper != 0 ? above : 1, has_lower, has_upper, damping * (has_lower - has_upper)};
+    return {has_lower != 0 ? below : 1, has_upper != 0 ? above : 1, has_lower, has_upper,
+            damping * (has_lower - has_upper)};
   }
 };
 

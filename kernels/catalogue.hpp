@@ -35,7 +35,8 @@ using Catalogue = KernelList<
     EvaluateTapes<1>, EvaluateTapes<8>, struct AddOuterProducts, struct AddDenseProduct,
     // kkt_kernels.hpp
     struct GatherDefined, struct GatherOrZero, struct LowRankPivots, struct WeighLowRank,
-    struct PrimalDiagonal, struct DualDiagonal, struct PrimalScale, struct DualScale, struct ScaleEntries,
+    struct PrimalDiagonal, struct CurvatureDeficits, struct AddCappedShift, struct DualDiagonal,
+    struct PrimalScale, struct DualScale, struct ScaleEntries,
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
     struct FinishTermSizes,
     // factor_kernels.hpp

@@ -128,8 +128,8 @@ struct AddOuterProducts {
   }
 };
 
-/// Adds Gᵀ diag(d) G to the Hessian, for `rows` rows of a dense G. Each index has one tile of the result, which is small
-/// enough to stay in registers.
+/// Adds Gᵀ diag(d) G to the Hessian, for `rows` rows of a dense G. Each index has one tile of the result,
+/// which is small enough to stay in registers.
 struct AddDenseProduct {
   static constexpr Index grain = 4, height = 4, width = 8;
   const double* matrix;  ///< G, by row

@@ -74,6 +74,29 @@ struct PrimalDiagonal {
   }
 };
 
+/// `deficit` comes in as the sum of the magnitudes off the Hessian's diagonal, times the row's scale. It
+/// becomes the amount by which the diagonal falls short of that sum. By Gershgorin's theorem, making that up
+/// removes all negative curvature.
+struct CurvatureDeficits {
+  double* deficit;
+  const double* scale;
+  const double* hessian;
+  const double* movable;
+
+  THALWEG_KERNEL void operator()(Index j) const {
+    deficit[j] = movable[j] * larger(deficit[j] / scale[j] - hessian[j], 0);
+  }
+};
+
+/// diagonal += min(shift, factor · deficit)
+struct AddCappedShift {
+  double* diagonal;
+  double shift, factor;
+  const double* deficit;
+
+  THALWEG_KERNEL void operator()(Index j) const { diagonal[j] += smaller(factor * deficit[j], shift); }
+};
+
 struct DualDiagonal {
   double* diagonal;
   double* slack_inverse;

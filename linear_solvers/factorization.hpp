@@ -46,19 +46,19 @@ class Factorization {
   /// The name, and after `analyse` the ordering and the size of the factors.
   virtual std::string description() const = 0;
 
-  /// A wish for the next analysis: `partners` has a later row for some rows and −1 for the others, and each such row
-  /// should be eliminated just before its partner. It must live until that analysis ends.
+  /// A wish for the next analysis: `partners` has a later row for some rows and −1 for the others, and each
+  /// such row should be eliminated just before its partner. It must live until that analysis ends.
   virtual void keep_together(std::span<const Index> /*partners*/) {}
 
   /// `off_diagonal` has both triangles. It and `kinds` must outlive the factorization.
   virtual void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) = 0;
 
-  /// With a positive threshold u, pivots are chosen so that no entry of L exceeds 1 / u. With 0, which is how it
-  /// begins, the order may be fixed. Returns false if this factorization cannot pivot.
+  /// With a positive threshold u, pivots are chosen so that no entry of L exceeds 1 / u. With 0, which is how
+  /// it begins, the order may be fixed. Returns false if this factorization cannot pivot.
   virtual bool set_pivot_threshold(double /*threshold*/) { return false; }
 
-  /// For the matrix factorized last, if many of its pivots had to be replaced: pairs them into 2 × 2 pivots, and
-  /// analyses again for this and all later matrices. Returns whether it did.
+  /// For the matrix factorized last, if many of its pivots had to be replaced: pairs them into 2 × 2 pivots,
+  /// and analyses again for this and all later matrices. Returns whether it did.
   virtual bool pair_weak_pivots(const double* /*off_diagonal*/, const double* /*diagonal*/) { return false; }
 
   /// Lets `factorize` stop once it has found more negative eigenvalues than this. The inertia then says only

@@ -15,6 +15,7 @@ endfunction()
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
   ../bench/method_trace.cpp ../bench/paper_examples.cpp algorithms/method_options_test.cpp
+  algorithms/filter_test.cpp
   algorithms/evidence_test.cpp algorithms/methods_test.cpp algorithms/planted_solution_test.cpp
   algorithms/presolve_test.cpp algorithms/solve_test.cpp algorithms/solved_test_test.cpp
   algorithms/starts_test.cpp algorithms/warm_start_test.cpp kernels/backend_test.cpp
@@ -56,9 +57,9 @@ if(THALWEG_BENCH AND NOT THALWEG_SANITIZE)
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/bench/bench_test.cmake)
   set_tests_properties(Bench.BothSolversReachTheSameOptimum PROPERTIES SKIP_REGULAR_EXPRESSION "cannot load Ipopt")
   # With 80,000 stages, replaced pivots are too small for this chain.
-  add_test(NAME Bench.ALongChainNeedsNoFallback
+  add_test(NAME Bench.ALongChainIsSolvedWithPairs
            COMMAND thalweg-bench-scale control 400000 thalweg linear_solver=ldl max_iter=15)
-  set_tests_properties(Bench.ALongChainNeedsNoFallback PROPERTIES PASS_REGULAR_EXPRESSION "optimal at 0\\.3144")
+  set_tests_properties(Bench.ALongChainIsSolvedWithPairs PROPERTIES PASS_REGULAR_EXPRESSION "optimal at 0\\.3144")
 endif()
 
 find_package(Python3 3.10 QUIET)

@@ -91,7 +91,8 @@ void StandardForm::place_slacks(Point& point, double push) {
 
 void StandardForm::place_slacks_beside_bounds(Point& point, double distance) {
   std::vector<double> slacks = point.constraints.download();
-  const std::vector<double> lower = download(backend_, slack_box().lower, m_), upper = download(backend_, slack_box().upper, m_);
+  const std::vector<double> lower = download(backend_, slack_box().lower, m_),
+                            upper = download(backend_, slack_box().upper, m_);
   for (Index i = 0; i < m_; ++i) {
     const double gap = std::min(distance, (upper[i] - lower[i]) / 2);
     if (lower[i] > -infinity || upper[i] < infinity)
@@ -137,13 +138,9 @@ bool StandardForm::evaluate(Point& point) {
 /// Scales the model's values, and derives the rest of the point from them.
 bool StandardForm::measure(Point& point, bool reset_slacks) {
   point.objective *= objective_scale_;
-  const ConstraintResidual residual{point.residual.data(),
-                                    point.constraints.data(),
-                                    point.v.data() + n_,
-                                    slack_box(),
-                                    row_scales(),
-                                    has_residual_.data(),
-                                    reset_slacks ? 1.0 : 0.0};
+  const ConstraintResidual residual{
+      point.residual.data(), point.constraints.data(), point.v.data() + n_,     slack_box(),
+      row_scales(),          has_residual_.data(),     reset_slacks ? 1.0 : 0.0};
   const auto [norms, barrier] =
       backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
   point.residual_norms = norms;

@@ -150,8 +150,7 @@ bool Start::search_nearby(const std::vector<double>& x) {
       std::vector<double> moved(x.size());
       for (Index j = 0; j < form_.n(); ++j) {
         const double lower = data.x_lower[j], upper = data.x_upper[j], from = std::clamp(x[j], lower, upper);
-        const double move =
-            std::min(radius * sizes[j], (upper - lower) / 2) * random.between(least, most);
+        const double move = std::min(radius * sizes[j], (upper - lower) / 2) * random.between(least, most);
         // Turning back at a bound keeps apart the variables that stopping there would make equal.
         moved[j] = from + move > lower && from + move < upper ? from + move : from - move;
       }

@@ -8,7 +8,8 @@
 namespace thalweg {
 namespace {
 
-/// The least shifts of the Hessian with which a step is tried, in turn. The last makes it one of steepest descent.
+/// The least shifts of the Hessian with which a step is tried, in turn. The last makes it one of steepest
+/// descent.
 constexpr std::array retry_shifts{0.0, 1e-3, 1.0, 1e3, 1e6};
 /// A step that is lost in the rounding of v still moves the multipliers and the penalty, but not for ever.
 constexpr int most_negligible_steps = 30;
@@ -48,13 +49,14 @@ MethodParts::MethodParts(Iterate& current, NewtonSteps& newton_steps, Monitor& j
 bool MethodParts::record(const std::optional<StepTaken>& taken, double mu, StepKind kind) {
   if (taken)
     report = {
-        mu, *taken, steps.regularization().primal, kind, steps.used_fallback(), step.measures.relative_size};
+        mu, *taken, steps.regularization().primal, kind, steps.used_pivoting(), step.measures.relative_size};
   return taken.has_value();
 }
 
 Status MethodParts::give_up() {
   if (form.context().out_of_time()) return Status::time_limit;
-  return monitor.violation_stationarity() <= nearly_stationary_violation ? Status::infeasible : Status::stalled;
+  return monitor.violation_stationarity() <= nearly_stationary_violation ? Status::infeasible
+                                                                         : Status::stalled;
 }
 
 std::optional<Status> MethodParts::step_or_give_up(const std::function<bool(double)>& attempt) {

@@ -18,7 +18,8 @@ struct MethodParts {
 
   /// For the papers that keep every gap · z in a box, and do not project the dual step onto it.
   StepRule::BoundMultipliers box_rule() const {
-    return departs(Departure::projected_duals) ? StepRule::BoundMultipliers::in_box : StepRule::BoundMultipliers::in_strict_box;
+    return departs(Departure::projected_duals) ? StepRule::BoundMultipliers::in_box
+                                               : StepRule::BoundMultipliers::in_strict_box;
   }
 
   /// Notes a step for the log. Returns whether there was one.
@@ -39,7 +40,8 @@ struct MethodParts {
   /// How far the complementarity products are from mu, after a step of the multipliers if one is given.
   Centrality::Result centrality(double mu, const Direction* after = nullptr);
 
-  /// The 2-norm of the barrier problem's optimality conditions. With μ = 0 they are those of the problem itself.
+  /// The 2-norm of the barrier problem's optimality conditions. With μ = 0 they are those of the problem
+  /// itself.
   double kkt_norm(double mu);
 
   /// μ need not fall below this.

@@ -2,8 +2,8 @@
 
 #include "algorithms/methods/method.hpp"
 
-// docs/methods.md describes `auto`, and docs/published-methods.md the others, with their departures from the papers.
-// docs/notation.md maps our symbols to theirs.
+// docs/methods.md describes `auto`, and docs/published-methods.md the others, with their departures from the
+// papers. docs/notation.md maps our symbols to theirs.
 
 namespace thalweg {
 
@@ -17,9 +17,11 @@ std::unique_ptr<Method> make_griva(MethodParts& parts);
 std::unique_ptr<Method> make_yamashita(MethodParts& parts);
 std::unique_ptr<Method> make_chen_goldfarb(MethodParts& parts);
 
-/// The share of the way to a bound that a step may go. It tends to 1 as the error vanishes, which a fast final
-/// rate needs, but stays clear of the rounding unit.
-inline double boundary_fraction_for(double error, double least) { return std::max(least, 1 - std::max(error, 1e-12)); }
+/// The share of the way to a bound that a step may go. It tends to 1 as the error vanishes, which a fast
+/// final rate needs, but stays clear of the rounding unit.
+inline double boundary_fraction_for(double error, double least) {
+  return std::max(least, 1 - std::max(error, 1e-12));
+}
 
 /// A barrier problem counts as solved once its error is below this many times μ (Wächter and Biegler's κε).
 inline constexpr double barrier_tolerance = 10;

@@ -18,7 +18,7 @@ double LineSearch::bound_multiplier_length(const Direction& step, double alpha, 
   if (rule.z == clipped || form.bound_count() == 0) return 1;
   const DualBoxStep box{
       form.box(),     iterate_.trial().v.data(), iterate_.zl.data(), iterate_.zu.data(), step.zl.data(),
-      step.zu.data(), rule.limits.low,           rule.limits.high, rule.z == in_box};
+      step.zu.data(), rule.limits.low,           rule.limits.high,   rule.z == in_box};
   return form.context().backend.reduce(form.size(), box).length;
 }
 

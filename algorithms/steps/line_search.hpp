@@ -55,10 +55,10 @@ inline Armijo::Merit l2_penalty(double mu, double penalty) {
 /// How a method turns a direction into a step.
 struct StepRule {
   enum class BoundMultipliers : std::uint8_t {
-    to_boundary,  ///< as far as the boundary fraction allows
-    in_box,       ///< as far as `limits` allow them all to go
+    to_boundary,    ///< as far as the boundary fraction allows
+    in_box,         ///< as far as `limits` allow them all to go
     in_strict_box,  ///< the same, but one that is outside them and heads further out stops the others
-    clipped,      ///< all the way, each then clipped to `limits`
+    clipped,        ///< all the way, each then clipped to `limits`
     with_primal,
     frozen,
   };

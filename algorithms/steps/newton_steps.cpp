@@ -14,6 +14,9 @@ int expected_factorizations(const StandardForm& form) {
   return form.has_constant_derivatives() ? 1 : 6;
 }
 
+/// The published methods take the step of their papers, and `auto` a cheaper or a better one.
+bool is_auto(const StandardForm& form) { return form.context().options.method == "auto"; }
+
 }  // namespace
 
 NewtonSteps::NewtonSteps(Iterate& iterate)
@@ -61,14 +64,15 @@ bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian
                                       double target) {
   if (!without_hessian) form_.evaluate_hessian(iterate_.point().v.data(), iterate_.y.data());
   form_barrier_diagonal();
-  const bool solved = correction_.factorize_and_solve(
-      {{form_.derivatives(), barrier_.data(), form_.has_residual().data(), without_hessian},
-       least,
-       rhs_.data(),
-       constraint_rhs_.data(),
-       dv,
-       dy,
-       target});
+  const bool solved =
+      correction_.factorize_and_solve({{form_.derivatives(), barrier_.data(), form_.has_residual().data(),
+                                        without_hessian, targeted_shift_, !is_auto(form_)},
+                                       least,
+                                       rhs_.data(),
+                                       constraint_rhs_.data(),
+                                       dv,
+                                       dy,
+                                       target});
   has_newton_system_ = solved && !without_hessian;
   return solved;
 }
@@ -81,6 +85,7 @@ bool NewtonSteps::solve_again(Direction& step) {
 bool NewtonSteps::compute(const Request& request, Direction& step) {
   step_form_ = request.form;
   dual_shift_ = request.dual_shift;
+  targeted_shift_ = !request.uniform_shift && is_auto(form_);
   form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
   if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step.v.data(),
                            step.y.data(), request.rough ? rough_target : RefinedSolver::usual_target))

@@ -50,6 +50,7 @@ class NewtonSteps {
     bool without_hessian = false;
     const Vector* residual = nullptr;  ///< in place of g
     bool rough = false;                ///< the step only guides another
+    bool uniform_shift = false;  ///< δw must be a multiple of the identity, as it is in the published methods
   };
 
   /// Factorizes and solves. Returns false if there is no step.
@@ -106,7 +107,7 @@ class NewtonSteps {
   bool was_shifted() const { return regularization().primal > 0 || was_singular(); }
   /// For a step that misses its linearized constraints by more than regularization explains.
   void distrust_fixed_order() { system_.solver().pivot_next(); }
-  bool used_fallback() { return system_.solver().is_pivoting(); }
+  bool used_pivoting() { return system_.solver().is_pivoting(); }
 
  private:
   void form_barrier_diagonal();
@@ -124,6 +125,7 @@ class NewtonSteps {
   Vector barrier_, rhs_, constraint_rhs_, corrected_residual_, constraint_change_;
   Form step_form_ = Form::proximal;
   double dual_shift_ = 0;
+  bool targeted_shift_ = false;
   bool has_newton_system_ = false;  ///< the factors are those of a step from a recent iterate
 };
 

@@ -30,7 +30,9 @@ double lengthen_step(Iterate& iterate, const Direction& step, const StepRule& ru
   const Point& trial = iterate.trial();
   const double longest = rule.boundary_fraction / std::max(step.measures.primal_rate, 1e-30);
   const auto gain = [&] { return from.barrier_function(rule.mu) - trial.barrier_function(rule.mu); };
-  const auto as_feasible = [&] { return trial.infeasibility() <= std::max(from.infeasibility(), harmless_infeasibility); };
+  const auto as_feasible = [&] {
+    return trial.infeasibility() <= std::max(from.infeasibility(), harmless_infeasibility);
+  };
   double alpha = 1;
   while (step.measures.slope < 0 && gain() >= nearly_linear * alpha * -step.measures.slope && as_feasible() &&
          factor * alpha <= longest && trial.objective > -infinite_bound) {

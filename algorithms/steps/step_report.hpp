@@ -30,7 +30,7 @@ struct StepReport {
   StepTaken taken;
   double primal_shift = 0;
   StepKind kind = StepKind::newton;
-  bool pivoted = false;  ///< by the fallback factorization
+  bool pivoted = false;  ///< with threshold pivoting
   double step_size = 0;
 };
 

@@ -177,7 +177,8 @@ void Monitor::log_iteration(const StepReport& report) const {
   }
   const auto brief = [](double value) { return value > 0 ? fmt::format("{:.1e}", value) : std::string("-"); };
   std::string marks;
-  for (const char mark : {static_cast<char>(report.kind), report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
+  for (const char mark :
+       {static_cast<char>(report.kind), report.taken.corrected ? 'c' : ' ', report.pivoted ? 'p' : ' '}) {
     if (mark != ' ') marks += marks.empty() ? std::string{' ', mark} : std::string{mark};
   }
   log.line("{:5} {:15.8e} {:9.2e} {:12.2e} {:>8} {:>8} {:>8} {:>8} {:6}{}", iteration_,

@@ -16,7 +16,7 @@ struct Progress {
   int iteration = 0;
   double objective = 0, violation = 0, stationarity = 0;  ///< in the model's own units
   double mu = 0;                                          ///< the barrier parameter
-  double shift = 0;                       ///< the multiple of the identity added to the Hessian
+  double shift = 0;                       ///< what is added to the Hessian's diagonal, typically
   double step_size = 0;                   ///< the largest |Δx| / (1 + |x|) of the direction
   double primal_step = 0, dual_step = 0;  ///< the shares of the direction that were taken
   int trials = 0;                         ///< points that the line search tried

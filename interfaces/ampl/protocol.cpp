@@ -90,10 +90,9 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   ipopt::Journal journal(settings, out, err);
   journal.begin(problem.data());
   SolveWatch watch(infinity, nullptr);
-  const Result result =
-      Engine(settings.solver_options(), ranks)
-          .run(problem, settings.warm_start ? &start : nullptr,
-               journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
+  const Result result = Engine(settings.solver_options(), ranks)
+                            .run(problem, settings.warm_start ? &start : nullptr,
+                                 journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
   journal.end(result);
   if (!write_solution) return exit_status(result.status);
   const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),

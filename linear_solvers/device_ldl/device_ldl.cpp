@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <utility>
 #include <algorithm>
+#include <utility>
 
 #include "kernels/vector_kernels.hpp"
 #include "linear_solvers/device_ldl/fronts.hpp"
@@ -92,8 +92,8 @@ class DeviceLdl final : public Factorization {
   void keep_together(std::span<const Index> partners) override { partners_ = partners; }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
-    const EliminationTree tree =
-        choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, true, std::exchange(partners_, {})});
+    const EliminationTree tree = choose_ordering(
+        off_diagonal, kinds, {settings_.expected_factorizations, true, std::exchange(partners_, {})});
     analysed_.reset();
     analysed_ = std::make_unique<Analysed>(backend_, plan_supernodes(off_diagonal, tree), kinds);
     size_ = size_of(kinds);

@@ -5,7 +5,7 @@
 //     if the solution is accurate: done
 //     if the factorization may be to blame: pivot more carefully (pivot_policy.hpp)
 //     else if the curvature is negative: raise the Hessian's shift δw
-//     else the matrix is singular: add tiny shifts, first for the constraints, then for the variables, then raise δw
+//     else the matrix is singular: add tiny shifts for the constraints, then for the variables; then raise δw
 
 #pragma once
 
@@ -36,7 +36,9 @@ class InertiaCorrection {
 
   Regularization applied() const { return applied_; }
   /// Whether the matrix needed help against singularity, so that the equations may not hold.
-  bool was_singular() const { return tiny_shifts_ != TinyShifts::none || system_.solver().inertia().zero > 0; }
+  bool was_singular() const {
+    return tiny_shifts_ != TinyShifts::none || system_.solver().inertia().zero > 0;
+  }
 
  private:
   enum class TinyShifts : std::uint8_t { none, dual, both };

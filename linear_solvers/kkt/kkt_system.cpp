@@ -103,7 +103,9 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       low_rank_pivots_(backend_, low_rank_),
       scale_(backend_, n_ + m_ + low_rank_),
       rhs_(backend_, scale_.size()),
-      solution_(backend_, scale_.size()) {
+      solution_(backend_, scale_.size()),
+      deficits_(backend_, n_),
+      overdetermined_(std::ranges::count(solver_.kinds(), PivotKind::equality) > n_) {
   backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
 }
 
@@ -125,6 +127,10 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   solver_.next_matrix();
   barrier_ = matrix.barrier;
   shifted_ = matrix.shifted;
+  has_deficits_ = false;
+  solver_.watch_rows(matrix.exact_multipliers && !overdetermined_ ? n_ + m_ + low_rank_ : n_);
+  uniform_shift_ =
+      matrix.targeted_shift && !matrix.without_hessian && low_rank_ == 0 ? expected.primal : infinity;
   double* values = solver_.off_diagonal();
   double* scale = scale_.data();
   const Index entries = solver_.sparsity().entries();
@@ -153,8 +159,30 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
 }
 
+const double* KktSystem::curvature_deficits() {
+  if (has_deficits_) return deficits_.data();
+  double* inverse_scales = solution_.data();
+  backend_.for_each(n_, Divide{inverse_scales, 1, movable_.data(), scale_.data()});
+  backend_.for_each(m_, Fill{inverse_scales + n_, 0});
+  rows_.fold(AbsoluteTerms{solver_.off_diagonal(), solver_.columns(), inverse_scales}, deficits_.data(), 0);
+  backend_.for_each(
+      n_, CurvatureDeficits{deficits_.data(), scale_.data(), hessian_diagonal_.data(), movable_.data()});
+  has_deficits_ = true;
+  return deficits_.data();
+}
+
+// One shift for all is set by the worst curvature, and holds every other variable back. That matters the
+// more, the more variables there are. So none gets more than it could need, beside a part for all that fades
+// with n.
 void KktSystem::form_scaled_diagonal(Regularization regularization) {
+  constexpr double few_variables = 20;
+  constexpr double deficit_factor = 2;  // the deficit alone could leave a curvature of zero
+  const bool targeted = regularization.primal > uniform_shift_ && n_ > few_variables;
+  const double spare = targeted ? (regularization.primal - uniform_shift_) * (1 - few_variables / n_) : 0;
+  regularization.primal -= spare;
   form_diagonal(regularization);
+  if (targeted)
+    backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, curvature_deficits()});
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
   if (regularization.relative_primal > 0)
     backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
@@ -166,7 +194,11 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   form_scaled_diagonal(regularization);
   // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
   const bool may_stop_early = m_ <= n_ / 10;
-  if (!(may_stop_early ? solver_.factorize(negative_eigenvalues_) : solver_.factorize()))
+  // A redundant row's pivot is about its shift δ, and a fixed order leaves an error of 10⁻¹⁶ / δ in it.
+  constexpr double stable_shift = 1e-8;
+  const RefinedSolver::Lift lift{n_, overdetermined_ && regularization.relative_dual > 0 ? m_ : 0,
+                                 -stable_shift};
+  if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max(), lift))
     return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.

@@ -64,7 +64,15 @@ class KktSystem {
     const double* barrier;                ///< Σ
     const double* shifted;                ///< 1 for a constraint that δc applies to, else 0
     bool without_hessian = false;
+    /// Whatever δw exceeds the expected value by goes mostly to the variables that can cause negative
+    /// curvature.
+    bool targeted_shift = false;
+    /// Otherwise replaced pivots may damp Δy, which nearly dependent constraints hardly determine.
+    bool exact_multipliers = true;
   };
+
+  /// With more equalities than variables, the matrix is singular unless the constraints are shifted.
+  bool is_overdetermined() const { return overdetermined_; }
 
   void set_matrix(const Matrix& matrix, Regularization expected);
 
@@ -87,6 +95,7 @@ class KktSystem {
   static Assembly plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
                                 const std::vector<bool>& fixed);
 
+  const double* curvature_deficits();
   void form_diagonal(Regularization regularization);
   void form_scaled_diagonal(Regularization regularization);
 
@@ -97,6 +106,10 @@ class KktSystem {
   Array<Index> sources_, entry_rows_, diagonal_sources_;
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
+  Vector deficits_;                  ///< see CurvatureDeficits
+  bool has_deficits_ = false;        ///< for this matrix
+  double uniform_shift_ = infinity;  ///< δw is targeted beyond this
+  bool overdetermined_;
   const double* barrier_ = nullptr;
   const double* shifted_ = nullptr;
   Index negative_eigenvalues_ = 0;  ///< of a matrix with positive curvature

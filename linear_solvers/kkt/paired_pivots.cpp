@@ -30,13 +30,17 @@ class Additions {
 
   Additions() = default;
   Additions(Backend& backend, const Lists& lists)
-      : destinations_(backend, lists.destinations), sources_(backend, lists.sources), weights_(backend, lists.weights) {}
+      : destinations_(backend, lists.destinations),
+        sources_(backend, lists.sources),
+        weights_(backend, lists.weights) {}
 
   void apply(Backend& backend, double* out, const double* in) const {
-    backend.for_each(static_cast<Index>(weights_.size()), AddWeighted{out, destinations_.data(), in, sources_.data(), weights_.data()});
+    backend.for_each(static_cast<Index>(weights_.size()),
+                     AddWeighted{out, destinations_.data(), in, sources_.data(), weights_.data()});
   }
   void apply_transposed(Backend& backend, double* out, const double* in) const {
-    backend.for_each(static_cast<Index>(weights_.size()), AddWeighted{out, sources_.data(), in, destinations_.data(), weights_.data()});
+    backend.for_each(static_cast<Index>(weights_.size()),
+                     AddWeighted{out, sources_.data(), in, destinations_.data(), weights_.data()});
   }
 
  private:
@@ -45,7 +49,8 @@ class Additions {
 };
 
 Index position_of(const Sparsity& graph, Index row, Index column) {
-  return graph.start[row] + static_cast<Index>(std::ranges::lower_bound(graph.row(row), column) - graph.row(row).begin());
+  return graph.start[row] +
+         static_cast<Index>(std::ranges::lower_bound(graph.row(row), column) - graph.row(row).begin());
 }
 
 /// With e(v) for the partner of v, and t(v) = 0 where there is none,
@@ -55,7 +60,8 @@ Index position_of(const Sparsity& graph, Index row, Index column) {
 /// Constraints meet only on the diagonal, so the last term is there only for v = w.
 class Congruence {
  public:
-  Congruence(Backend& backend, const Sparsity& graph, const std::vector<Index>& partner, std::span<const double> values)
+  Congruence(Backend& backend, const Sparsity& graph, const std::vector<Index>& partner,
+             std::span<const double> values)
       : backend_(backend), size_(graph.rows()), diagonal_(backend, size_), vector_(backend, size_) {
     std::vector<double> t(size_, 0);
     std::vector<Index> variable_of(size_, -1);
@@ -79,7 +85,8 @@ class Congruence {
   const Sparsity& sparsity() const { return sparsity_; }
 
   bool factorize(Factorization& inner, const double* off_diagonal, const double* diagonal) {
-    backend_.for_each(sparsity_.entries(), GatherOrZero{off_diagonal_.data(), off_diagonal, own_sources_.data()});
+    backend_.for_each(sparsity_.entries(),
+                      GatherOrZero{off_diagonal_.data(), off_diagonal, own_sources_.data()});
     from_row_partner_.apply(backend_, off_diagonal_.data(), off_diagonal);
     from_column_partner_.apply(backend_, off_diagonal_.data(), off_diagonal);
     within_pairs_.apply(backend_, off_diagonal_.data(), diagonal);
@@ -97,8 +104,8 @@ class Congruence {
   }
 
  private:
-  void plan_off_diagonal(const Sparsity& graph, const std::vector<Index>& partner, const std::vector<Index>& variable_of,
-                         const std::vector<double>& t) {
+  void plan_off_diagonal(const Sparsity& graph, const std::vector<Index>& partner,
+                         const std::vector<Index>& variable_of, const std::vector<double>& t) {
     enum class Term : std::uint8_t { own, row_partner, column_partner };
     std::vector<std::tuple<Index, Term, Index>> terms;  // of one row: the column, and the source
     std::vector<Index> own_sources;
@@ -137,7 +144,7 @@ class Congruence {
   Backend& backend_;
   Index size_;
   Sparsity sparsity_;
-  Array<Index> own_sources_;  ///< −1 for a new entry
+  Array<Index> own_sources_;                                         ///< −1 for a new entry
   Additions from_row_partner_, from_column_partner_, within_pairs_;  ///< off the diagonal
   Additions crosses_, squares_;                                      ///< on it
   Additions pairs_;                                                  ///< Tᵀ − I
@@ -146,7 +153,8 @@ class Congruence {
 
 class Pairable final : public Factorization {
  public:
-  Pairable(Backend& backend, std::unique_ptr<Factorization> inner) : backend_(backend), inner_(std::move(inner)) {}
+  Pairable(Backend& backend, std::unique_ptr<Factorization> inner)
+      : backend_(backend), inner_(std::move(inner)) {}
 
   std::string description() const override { return inner_->description(); }
 
@@ -165,13 +173,15 @@ class Pairable final : public Factorization {
     if (!may_pair_ || inner_->inertia().perturbed < least) return false;
     may_pair_ = false;
     std::vector<double> values = download(backend_, off_diagonal, graph_->entries());
-    const PivotPairs pairs = match_weak_pivots(*graph_, kinds_, values, download(backend_, diagonal, graph_->rows()));
+    const PivotPairs pairs =
+        match_weak_pivots(*graph_, kinds_, values, download(backend_, diagonal, graph_->rows()));
     const auto count = [](const std::vector<Index>& partners) {
       return std::ranges::count_if(partners, [](Index row) { return row >= 0; });
     };
     if (count(pairs.all) < least) return false;
     inner_->analyse(no_rows_, {});  // frees the old factors before anything new is built
-    if (count(pairs.of_weak_variables) > 0) congruence_.emplace(backend_, *graph_, pairs.of_weak_variables, values);
+    if (count(pairs.of_weak_variables) > 0)
+      congruence_.emplace(backend_, *graph_, pairs.of_weak_variables, values);
     values = std::vector<double>();
     inner_->keep_together(pairs.all);
     inner_->analyse(congruence_ ? congruence_->sparsity() : *graph_, kinds_);
@@ -182,7 +192,8 @@ class Pairable final : public Factorization {
   void limit_negative_eigenvalues(Index most) override { inner_->limit_negative_eigenvalues(most); }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
-    return congruence_ ? congruence_->factorize(*inner_, off_diagonal, diagonal) : inner_->factorize(off_diagonal, diagonal);
+    return congruence_ ? congruence_->factorize(*inner_, off_diagonal, diagonal)
+                       : inner_->factorize(off_diagonal, diagonal);
   }
 
   Inertia inertia() const override { return inner_->inertia(); }

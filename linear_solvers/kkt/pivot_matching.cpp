@@ -1,5 +1,5 @@
-// The matching behind paired_pivots.hpp. As in Duff and Pralet (2005) it prefers large entries, but it is greedy with
-// short augmenting paths, since a row that it misses only costs a replaced or delayed pivot.
+// The matching behind paired_pivots.hpp. As in Duff and Pralet (2005) it prefers large entries, but it is
+// greedy with short augmenting paths, since a row that it misses only costs a replaced or delayed pivot.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,8 @@ namespace {
 constexpr Index unmatched = -1;
 /// A pivot this small beside its column loses as many digits as refinement can cheaply win back.
 constexpr double weak_diagonal = 1e-6;
-/// A partner's entry must be this share of the row's largest: first the one, and for those left over the other.
+/// A partner's entry must be this share of the row's largest: first the one, and for those left over the
+/// other.
 constexpr double strong_share = 0.5, usable_share = 0.01;
 /// The two of a pair share their entries, so a long row would bring much fill.
 constexpr std::size_t longest_partner = 64;
@@ -32,7 +33,9 @@ class Matching {
   PivotPairs run() && {
     std::vector<Index> weak;
     for (Index row = 0; row < graph_.rows(); ++row) {
-      if (std::abs(diagonal_[row]) < weak_diagonal * strongest_entry(row) && kinds_[row] != PivotKind::negative) weak.push_back(row);
+      if (std::abs(diagonal_[row]) < weak_diagonal * strongest_entry(row) &&
+          kinds_[row] != PivotKind::negative)
+        weak.push_back(row);
     }
     // The variables come first, and a row that is matched stays so.
     for (const double share : {strong_share, usable_share}) {
@@ -54,8 +57,8 @@ class Matching {
  private:
   bool is_variable(Index row) const { return kinds_[row] == PivotKind::positive; }
 
-  /// The size of the row's entry p, if its column could be a partner. A constraint with a large diagonal is a good pivot
-  /// by itself.
+  /// The size of the row's entry p, if its column could be a partner. A constraint with a large diagonal is a
+  /// good pivot by itself.
   double strength(Index row, Index p) const {
     const Index other = graph_.column[p], constraint = is_variable(row) ? other : row;
     const double size = std::abs(off_diagonal_[p]);
@@ -66,7 +69,8 @@ class Matching {
 
   double strongest_entry(Index row) const {
     double strongest = 0;
-    for (Index p = graph_.start[row]; p < graph_.start[row + 1]; ++p) strongest = std::max(strongest, strength(row, p));
+    for (Index p = graph_.start[row]; p < graph_.start[row + 1]; ++p)
+      strongest = std::max(strongest, strength(row, p));
     return strongest;
   }
 
@@ -110,7 +114,7 @@ class Matching {
 }  // namespace
 
 PivotPairs match_weak_pivots(const Sparsity& graph, std::span<const PivotKind> kinds,
-                                        std::span<const double> off_diagonal, std::span<const double> diagonal) {
+                             std::span<const double> off_diagonal, std::span<const double> diagonal) {
   return Matching(graph, kinds, off_diagonal, diagonal).run();
 }
 

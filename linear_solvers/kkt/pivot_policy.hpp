@@ -4,9 +4,10 @@
 
 namespace thalweg {
 
-/// When a KKT matrix is factorized with pivoting. The fixed order is several times faster, and is used until it fails.
-/// Pivoting then takes over for a spell of matrices, since the next ones are usually alike. Each failure doubles the
-/// spell, up to a limit, so that few factorizations are wasted on the fixed order and it is never out of use for long.
+/// When a KKT matrix is factorized with pivoting. The fixed order is several times faster, and is used until
+/// it fails. Pivoting then takes over for a spell of matrices, since the next ones are usually alike. Each
+/// failure doubles the spell, up to a limit, so that few factorizations are wasted on the fixed order and it
+/// is never out of use for long.
 class PivotPolicy {
  public:
   /// With entries of L up to 1,000, the rounding errors stay below the shifts that a singular matrix gets.

@@ -36,6 +36,7 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks},
       analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
       size_(sparsity().rows()),
+      watched_rows_(size_),
       rows_(context.backend, sparsity(), size_),
       off_diagonal_(context.backend, sparsity().column.size()),
       diagonal_(context.backend, size_),
@@ -92,16 +93,21 @@ Factorization& RefinedSolver::fallback() {
   return *analysis_->fallback;
 }
 
-bool RefinedSolver::factorize(Index most_negative) {
+bool RefinedSolver::factorize(Index most_negative, Lift lift) {
   pivoting_ = policy_.pivots();
-  const bool can_pivot = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
-  active_ = can_pivot || !pivoting_ ? analysis_->fast.get() : &fallback();
+  can_pivot_ = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
+  active_ = can_pivot_ || !pivoting_ ? analysis_->fast.get() : &fallback();
   const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
   ++context_.result.counts.factorizations;
   if (pivoting_) ++context_.result.counts.fallback_factorizations;
   active_->limit_negative_eigenvalues(most_negative);
-  const bool usable = active_->factorize(off_diagonal_.data(), diagonal_.data());
-  factors_in_doubt_ = !pivoting_ && active_->inertia().perturbed > 0;
+  const bool lifted = lift.count > 0 && !pivoting_;
+  if (lifted) {
+    candidate_.copy_from(diagonal_);
+    context_.backend.for_each(lift.count, Shift{candidate_.data() + lift.first, lift.amount});
+  }
+  const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
+  factors_in_doubt_ = lifted || (!pivoting_ && active_->inertia().perturbed > 0);
   // A factorization that pivots knows its size only now.
   if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();
   return usable;
@@ -118,23 +124,28 @@ double RefinedSolver::update_residual(const double* rhs, const double* solution)
   const auto norms =
       context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
   if (!std::isfinite(norms.residual_sum)) return infinity;
-  solution_size_ = norms.solution;
   if (norms.residual_sum == 0) return 0;
   return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
 }
 
-// A replaced pivot acts as a shift. Where the matrix is ill-conditioned that changes the solution entirely, and yet
-// leaves a residual that is small beside the other rows'. Only the size of a correction shows it.
+// A replaced pivot acts as a shift. Where the matrix is ill-conditioned that changes the solution entirely,
+// and yet leaves a residual that is small beside the other rows'. Only the size of a correction shows it.
 double RefinedSolver::solve(const double* rhs, double* solution, double target) {
   const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
   Backend& backend = context_.backend;
   apply_inverse(rhs, solution);
   double error = update_residual(rhs, solution);
   double change = factors_in_doubt_ && error > 0 ? 1 : 0;
-  for (int step = 0; step < max_refinement_steps && (error > target || change > settled_change) && error < infinity; ++step) {
+  for (int step = 0;
+       step < max_refinement_steps && (error > target || change > settled_change) && error < infinity;
+       ++step) {
     apply_inverse(residual_.data(), candidate_.data());
     const double last_change = change;
-    if (factors_in_doubt_) change = backend.reduce(size_, Norms{candidate_.data()}).max() / solution_size_;
+    if (factors_in_doubt_) {
+      const auto [correction, whole] = backend.reduce_all(Over{watched_rows_, Norms{candidate_.data()}},
+                                                          Over{watched_rows_, Norms{solution}});
+      change = correction.max() > 0 ? correction.max() / whole.max() : 0;
+    }
     backend.for_each(size_, Combine{candidate_.data(), 1, candidate_.data(), 1, solution});
     const double refined = update_residual(rhs, candidate_.data());
     if (refined >= error) break;

@@ -29,12 +29,19 @@ class RefinedSolver {
 
   const SolveContext& context() const { return context_; }
   const Sparsity& sparsity() const { return analysis_->sparsity; }
+  std::span<const PivotKind> kinds() const { return analysis_->kinds; }
   const Index* columns() const { return rows_.columns(); }
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
 
+  /// An addition to some diagonal entries that only a fixed order sees, and that refinement has to undo.
+  struct Lift {
+    Index first, count;
+    double amount;
+  };
+
   /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes.
-  bool factorize(Index most_negative = std::numeric_limits<Index>::max());
+  bool factorize(Index most_negative = std::numeric_limits<Index>::max(), Lift lift = {});
   Inertia inertia() const { return active_->inertia(); }
 
   static constexpr double usual_target = 1e-10;
@@ -43,13 +50,17 @@ class RefinedSolver {
 
   // These take effect with the next factorization. See PivotPolicy.
   void next_matrix() { policy_.next_matrix(); }
-  /// For factors that have failed. Pairs their pivots if that promises to mend the fixed order, and otherwise turns to
-  /// pivoting. Returns false if they were computed with pivoting.
+  /// For factors that have failed. Pairs their pivots if that promises to mend the fixed order, and otherwise
+  /// turns to pivoting. Returns false if they were computed with pivoting.
   bool pivot_more();
   /// Turns to pivoting, and leaves the present factors usable.
   void pivot_next() { policy_.begin_spell(); }
   void return_to_fixed_order() { policy_.end_spell(); }
 
+  /// Replaced pivots count as harmless if they leave the first `rows` entries of a solution as they are.
+  void watch_rows(Index rows) { watched_rows_ = rows; }
+  /// Whether the first choice can pivot, so that pivoting costs no trip to the CPU.
+  bool can_pivot() const { return can_pivot_; }
   /// Whether the last factorization had to pivot.
   bool is_pivoting() const { return pivoting_; }
   /// Whether the fixed order replaced pivots, and no solve has yet shown that to be harmless.
@@ -61,17 +72,16 @@ class RefinedSolver {
   void apply_inverse(const double* rhs, double* solution);
   double update_residual(const double* rhs, const double* solution);
 
-
   SolveContext context_;
   FactorizationSettings settings_;
   std::shared_ptr<KktAnalysis> analysis_;
   Index size_;
+  Index watched_rows_;
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
   PivotPolicy policy_;
-  bool pivoting_ = false, factors_in_doubt_ = false;
-  double solution_size_ = 0;  ///< at the last residual
+  bool can_pivot_ = false, pivoting_ = false, factors_in_doubt_ = false;
   Factorization* active_ = nullptr;
 };
 

@@ -35,7 +35,8 @@ void adopt_delayed_columns(const SupernodalPlan& plan, Index s, Index adopted, s
       std::copy(source + j, source + from.width, wide.column(next) + next);
       for (Index k = 0; k < below; ++k) {
         const Index place = places[k];
-        (place < node.width ? wide.column(place)[next] : wide.column(next)[place + adopted]) = source[from.width + k];
+        (place < node.width ? wide.column(place)[next] : wide.column(next)[place + adopted]) =
+            source[from.width + k];
       }
     }
   }

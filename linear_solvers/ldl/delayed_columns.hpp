@@ -16,7 +16,8 @@ class PanelArena {
 
   T* take(std::size_t count) {
     for (; current_ < blocks_.size(); ++current_, used_ = 0) {
-      if (used_ + count <= blocks_[current_].size) return blocks_[current_].data.get() + std::exchange(used_, used_ + count);
+      if (used_ + count <= blocks_[current_].size)
+        return blocks_[current_].data.get() + std::exchange(used_, used_ + count);
     }
     // Growing with what is held already keeps the blocks few.
     const std::size_t size = std::max(count, held_ / 4 + 1024);
@@ -43,8 +44,8 @@ struct PivotingWorkspace {
 
 Index count_delayed_columns(const SupernodalPlan& plan, Index s, std::span<const PivotedPanel> panels);
 
-/// `panels[s]` comes in as the planned panel of a supernode, with all that is due to it added. This widens it by the
-/// columns that its children have delayed, which go between its own and the rows below.
+/// `panels[s]` comes in as the planned panel of a supernode, with all that is due to it added. This widens it
+/// by the columns that its children have delayed, which go between its own and the rows below.
 void adopt_delayed_columns(const SupernodalPlan& plan, Index s, Index adopted, std::span<PivotedPanel> panels,
                            PivotingWorkspace& workspace);
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <utility>
 #include <limits>
+#include <utility>
 
 #include "linear_solvers/ldl/multifrontal.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
@@ -11,8 +11,8 @@
 namespace thalweg {
 namespace {
 
-/// One order, and two plans for it. The fast one takes the pivots as they come. The other can choose and delay them,
-/// which thin columns cannot, and is made only when it is first asked for.
+/// One order, and two plans for it. The fast one takes the pivots as they come. The other can choose and
+/// delay them, which thin columns cannot, and is made only when it is first asked for.
 class Ldl final : public Factorization {
  public:
   Ldl(const FactorizationSettings& settings, InstructionSet set) : settings_(settings), set_(set) {}
@@ -26,9 +26,10 @@ class Ldl final : public Factorization {
     kinds_ = kinds;
     fixed_.reset();
     pivoting_.reset();
-    const EliminationTree tree = choose_ordering(off_diagonal, kinds, {settings_.expected_factorizations, false, std::exchange(partners_, {})});
-    description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", tree.ordering, tree.entries,
-                               tree.operations);
+    const EliminationTree tree = choose_ordering(
+        off_diagonal, kinds, {settings_.expected_factorizations, false, std::exchange(partners_, {})});
+    description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", tree.ordering,
+                               tree.entries, tree.operations);
     plan(tree);
   }
 
@@ -54,8 +55,9 @@ class Ldl final : public Factorization {
 
   void plan(const EliminationTree& tree) {
     const bool pivoting = threshold_ > 0;
-    wanted() = std::make_unique<Multifrontal>(plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide),
-                                              kinds_, settings_.threads, set_, pivoting);
+    wanted() = std::make_unique<Multifrontal>(
+        plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide), kinds_,
+        settings_.threads, set_, pivoting);
     active_ = wanted().get();
   }
 

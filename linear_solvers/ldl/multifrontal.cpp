@@ -13,15 +13,16 @@
 namespace thalweg {
 namespace {
 
-/// Delays may add this many times the planned work, and a little for a small matrix. Where many constraints share a
-/// few variables, delaying them all would make one dense front of the whole matrix.
+/// Delays may add this many times the planned work, and a little for a small matrix. Where many constraints
+/// share a few variables, delaying them all would make one dense front of the whole matrix.
 constexpr double delay_allowance = 8;
 constexpr double least_delay_budget = 1e5;
 constexpr double threshold_cut = 0.01;
 
 }  // namespace
 
-Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads, InstructionSet set, bool pivoting)
+Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads,
+                           InstructionSet set, bool pivoting)
     : threads_(threads),
       set_(set),
       pivoting_(pivoting),
@@ -53,7 +54,8 @@ Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds
   workspaces_.resize(threads);
 }
 
-bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal, Index most_negative, double threshold) {
+bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal, Index most_negative,
+                             double threshold) {
   Pivots pivots{};
   for (;;) {
     threshold_ = std::min(threshold, threshold_ceiling_);
@@ -64,7 +66,8 @@ bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal,
     }
     load(off_diagonal, diagonal);
     // With two reasons to stop early, which came first would depend on the threads.
-    pivots = {kinds_.data(), inverse_pivots_.data(), inverse_couplings_.data(), pivoting_ ? size_of(kinds_) : most_negative};
+    pivots = {kinds_.data(), inverse_pivots_.data(), inverse_couplings_.data(),
+              pivoting_ ? size_of(kinds_) : most_negative};
     eliminate(pivots);
     if (!over_budget()) break;
     threshold_ceiling_ = threshold_cut * threshold_;
@@ -73,7 +76,8 @@ bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal,
     inertia_ = {.negative = most_negative + 1};  // the counts so far depend on the threads
     return true;
   }
-  const Index zero = pivots.null_positive + pivots.null_negative, negative = pivots.negative - pivots.null_negative;
+  const Index zero = pivots.null_positive + pivots.null_negative,
+              negative = pivots.negative - pivots.null_negative;
   inertia_ = {size_of(kinds_) - negative - zero, negative, zero, pivots.perturbed};
   return pivots.undefined == 0;
 }
@@ -82,7 +86,8 @@ void Multifrontal::solve(const double* rhs, double* solution) {
   in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t j = first; j < end; ++j) permuted_[j] = rhs[plan_.order[j]];
   });
-  substitute(set_, {plan_, schedule_, values_.get(), inverse_pivots_.data(), panels_, inverse_couplings_.data()},
+  substitute(set_,
+             {plan_, schedule_, values_.get(), inverse_pivots_.data(), panels_, inverse_couplings_.data()},
              permuted_.data(), {scratch_.get(), scratch_per_thread_, waiting_.get()});
   in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t row = first; row < end; ++row) solution[row] = permuted_[column_of_[row]];
@@ -99,8 +104,7 @@ void Multifrontal::load(const double* off_diagonal, const double* diagonal) {
     for (std::size_t j = first; j < end; ++j) values[plan_.diagonal[j]] = diagonal[plan_.order[j]];
   });
   in_shares(threads_, plan_.sources.size(), [&](std::size_t first, std::size_t end) {
-    for (std::size_t k = first; k < end; ++k)
-      values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
+    for (std::size_t k = first; k < end; ++k) values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
   });
 }
 
@@ -151,7 +155,8 @@ void Multifrontal::eliminate_front(Index s, const DenseFront& dense, int team, P
 }
 
 /// Returns false if the delayed columns exceed the budget.
-bool Multifrontal::pivot_in_front(Index s, const DenseFront& dense, PivotingWorkspace& workspace, Pivots& pivots) {
+bool Multifrontal::pivot_in_front(Index s, const DenseFront& dense, PivotingWorkspace& workspace,
+                                  Pivots& pivots) {
   const auto& node = plan_.supernodes[s];
   Index* columns = panel_columns_.data() + node.first_column;
   std::iota(columns, columns + node.width, node.first_column);
@@ -163,7 +168,8 @@ bool Multifrontal::pivot_in_front(Index s, const DenseFront& dense, PivotingWork
     adopt_delayed_columns(plan_, s, adopted, panels_, workspace);
   }
   if (size_of(workspace.couplings) < panels_[s].width) workspace.couplings.resize(panels_[s].width);
-  factorize_with_pivoting(dense, panels_[s], node.below, threshold_, update_of(s), workspace.couplings.data(), pivots);
+  factorize_with_pivoting(dense, panels_[s], node.below, threshold_, update_of(s), workspace.couplings.data(),
+                          pivots);
   return true;
 }
 
@@ -172,8 +178,7 @@ void Multifrontal::add_updates(Index s, Index first, Index end, DenseBlock targe
   const int shares = threads > 1 && has_large_children(s) ? threads : 1;
   side_by_side(shares, [&](int share) {
     run_with(set_, [&] {
-      for (const Index child : plan_.children.row(s))
-        add_update(child, {first, end, share, shares}, target);
+      for (const Index child : plan_.children.row(s)) add_update(child, {first, end, share, shares}, target);
     });
   });
 }

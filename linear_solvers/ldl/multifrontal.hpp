@@ -8,8 +8,8 @@
 
 namespace thalweg {
 
-/// The numerical part of `ldl`, for one plan. Each front is a dense matrix: its panel, which becomes columns of L,
-/// and to the right of that the update for its parent.
+/// The numerical part of `ldl`, for one plan. Each front is a dense matrix: its panel, which becomes columns
+/// of L, and to the right of that the update for its parent.
 ///
 ///   scatter the matrix into the panels, and eliminate the thin columns
 ///   for each front, children first and independent subtrees side by side:
@@ -18,12 +18,13 @@ namespace thalweg {
 class Multifrontal {
  public:
   /// For `pivoting` the plan must have no thin columns.
-  Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads, InstructionSet set, bool pivoting);
+  Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads, InstructionSet set,
+               bool pivoting);
 
   const SupernodalPlan& plan() const { return plan_; }
 
-  /// As Factorization's. The threshold counts only with pivoting, and `most_negative` only without. Where the delays
-  /// would cost too much, the threshold is lowered until they fit, and stays so for the next matrices.
+  /// As Factorization's. The threshold counts only with pivoting, and `most_negative` only without. Where the
+  /// delays would cost too much, the threshold is lowered until they fit, and stays so for the next matrices.
   bool factorize(const double* off_diagonal, const double* diagonal, Index most_negative, double threshold);
   /// Lets the next matrix try the full threshold again.
   void forget_lowered_threshold() { threshold_ceiling_ = 1; }

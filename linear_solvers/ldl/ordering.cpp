@@ -67,7 +67,8 @@ std::vector<Index> nested_dissection(const Sparsity& graph) {
 
 /// Orders the graph in which each pair is one node, and then puts each partner just after its row.
 template <class Method>
-std::vector<Index> order_in_pairs(const Sparsity& graph, std::span<const Index> partners, const Method& method) {
+std::vector<Index> order_in_pairs(const Sparsity& graph, std::span<const Index> partners,
+                                  const Method& method) {
   if (partners.empty()) return method(graph);
   std::vector<Index> node_of(graph.rows(), -1), first_rows;
   for (Index row = 0; row < graph.rows(); ++row) {
@@ -177,20 +178,25 @@ double predicted_factorization_time(const Sparsity& graph, std::span<const Pivot
   return predicted_time(tree_for(graph, kinds, minimum_degree(graph), "AMD", {}), {});
 }
 
-EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> given_kinds, OrderingGoal goal) {
+EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> given_kinds,
+                                OrderingGoal goal) {
   // A pair needs no postponing, and has no variable to lend.
   std::vector<PivotKind> kinds(given_kinds.begin(), given_kinds.end());
   for (Index row = 0; row < size_of(goal.partners); ++row) {
     if (goal.partners[row] >= 0) kinds[row] = kinds[goal.partners[row]] = PivotKind::negative;
   }
-  EliminationTree by_degree = tree_for(graph, kinds, order_in_pairs(graph, goal.partners, minimum_degree), "AMD", goal);
+  EliminationTree by_degree =
+      tree_for(graph, kinds, order_in_pairs(graph, goal.partners, minimum_degree), "AMD", goal);
   const double time = predicted_time(by_degree, goal);
   // Dissection typically saves a third of the arithmetic, and nearly all the levels of a chain.
   const double possible_saving = (goal.shallow ? 0.9 : 0.33) * goal.factorizations * time;
-  const double pairs = static_cast<double>(std::ranges::count_if(goal.partners, [](Index row) { return row >= 0; }));
-  const double dissection_time = (4000.0 * graph.rows() + 400.0 * graph.entries()) * (1 - pairs / std::max(1, graph.rows()));
+  const double pairs =
+      static_cast<double>(std::ranges::count_if(goal.partners, [](Index row) { return row >= 0; }));
+  const double dissection_time =
+      (4000.0 * graph.rows() + 400.0 * graph.entries()) * (1 - pairs / std::max(1, graph.rows()));
   if (possible_saving <= dissection_time) return by_degree;
-  EliminationTree by_dissection = tree_for(graph, kinds, order_in_pairs(graph, goal.partners, nested_dissection), "METIS", goal);
+  EliminationTree by_dissection =
+      tree_for(graph, kinds, order_in_pairs(graph, goal.partners, nested_dissection), "METIS", goal);
   return predicted_time(by_dissection, goal) < time ? std::move(by_dissection) : std::move(by_degree);
 }
 

@@ -6,8 +6,8 @@
 namespace thalweg {
 
 struct OrderingGoal {
-  int factorizations = 1;  ///< that will share the order
-  bool shallow = false;    ///< each level of the tree costs a round of kernel launches
+  int factorizations = 1;           ///< that will share the order
+  bool shallow = false;             ///< each level of the tree costs a round of kernel launches
   std::span<const Index> partners;  ///< as for Factorization::keep_together, or empty
 };
 

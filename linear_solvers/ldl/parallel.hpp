@@ -28,7 +28,8 @@ void side_by_side(int count, const Work& work) {
   for (int k = 0; k < count; ++k) work(k);
 }
 
-/// The same for work that allocates. An exception cannot leave a parallel region, so it is thrown again after it.
+/// The same for work that allocates. An exception cannot leave a parallel region, so it is thrown again after
+/// it.
 template <class Work>
 void side_by_side_or_throw(int count, const Work& work) {
   std::exception_ptr failure;

@@ -10,14 +10,16 @@ namespace {
 
 /// A choice within the front costs little and a delay much, so the first search is this strict.
 constexpr double strict_threshold = 0.01;
-/// Columns are eliminated in windows of these widths, one inside the other. The columns beyond a window wait for its
-/// pivots and take them all in one matrix product.
+/// Columns are eliminated in windows of these widths, one inside the other. The columns beyond a window wait
+/// for its pivots and take them all in one matrix product.
 constexpr Index inner_window = 16, outer_window = 128;
+/// A search is repeated while it finds a pivot in so many columns.
+constexpr Index columns_for_each_find = 32;
 /// With fewer multiplications, packing for a matrix product does not pay.
 constexpr double least_packed_products = 400;
 
-/// A pivot that passes is as accurate as its column, however small, as in a Jacobian that is nearly dependent. Only
-/// below this does it count as zero.
+/// A pivot that passes is as accurate as its column, however small, as in a Jacobian that is nearly
+/// dependent. Only below this does it count as zero.
 constexpr double negligible = 1e-30;
 
 double largest_in(const double* values, Index first, Index end) {
@@ -27,7 +29,8 @@ double largest_in(const double* values, Index first, Index end) {
   return largest;
 }
 
-/// In every member, the columns from `done_` up to `end` must have taken the updates of all the pivots so far.
+/// In every member, the columns from `done_` up to `end` must have taken the updates of all the pivots so
+/// far.
 class PivotSearch {
  public:
   PivotSearch(const DenseFront& dense, PivotedPanel& panel, Index below, double* couplings, Pivots& pivots)
@@ -55,8 +58,8 @@ class PivotSearch {
     for (Index untried_end = end; done_ < untried_end;) {
       const Index first = done_, window_end = fill_window(window, untried_end, end, u);
       search_in_windows(window_end, u);
-      dense_.subtract(product(first, window_end, a_.from(window_end, window_end), false), height_ - window_end,
-                      end - window_end);
+      dense_.subtract(product(first, window_end, a_.from(window_end, window_end), false),
+                      height_ - window_end, end - window_end);
       untried_end = std::max(untried_end, window_end);
       const Index failed = window_end - done_, moved = std::min(failed, untried_end - window_end);
       for (Index k = 0; k < moved; ++k) swap(done_ + k, untried_end - 1 - k);
@@ -64,11 +67,18 @@ class PivotSearch {
     }
   }
 
+  /// Takes the next column whatever its pivot: with its partner if that helps, and otherwise replaced.
+  void eliminate_next(Index end) {
+    if (!try_column(done_, end, safe_pivot)) eliminate_single(end, false);
+  }
+
   /// Takes the next column as a 1 × 1 pivot. One that has not `passed` may be replaced.
   void eliminate_single(Index end, bool passed) {
     const Index k = done_++;
     double* own = a_.column(k);
-    own[k] = passed && std::abs(own[k]) > negligible ? pivots_.take_as_it_is(columns_[k], own[k]) : pivots_.take(columns_[k], own[k], own + k + 1, height_ - k - 1);
+    own[k] = passed && std::abs(own[k]) > negligible
+                 ? pivots_.take_as_it_is(columns_[k], own[k])
+                 : pivots_.take(columns_[k], own[k], own + k + 1, height_ - k - 1);
     const double inverse = pivots_.inverse[columns_[k]];
     pivots_.inverse_coupling[columns_[k]] = couplings_[k] = 0;
     for (Index j = k + 1; j < end; ++j) {
@@ -110,7 +120,8 @@ class PivotSearch {
   /// The largest magnitude in what is left of column j, off the diagonal and outside row `skipped`.
   double largest_beside(Index j, Index skipped) const {
     double largest = 0;
-    for (Index k = done_; k < j; ++k) largest = k == skipped ? largest : std::max(largest, std::abs(a_.column(k)[j]));
+    for (Index k = done_; k < j; ++k)
+      largest = k == skipped ? largest : std::max(largest, std::abs(a_.column(k)[j]));
     const double* own = a_.column(j);
     if (skipped <= j) return std::max(largest, largest_in(own, j + 1, height_));
     return std::max({largest, largest_in(own, j + 1, skipped), largest_in(own, skipped + 1, height_)});
@@ -134,14 +145,16 @@ class PivotSearch {
     return partner;
   }
 
-  /// The columns of L are the matrix's times D⁻¹, which bounds them. A determinant that comes from cancellation would
-  /// have no digits to rely on.
+  /// The columns of L are the matrix's times D⁻¹, which bounds them. A determinant that comes from
+  /// cancellation would have no digits to rely on.
   bool passes_as_pair(Index j, Index k, double u) const {
     const double first = entry(j, j), second = entry(k, k), coupling = std::abs(entry(j, k));
     const double determinant = std::abs(first * second - coupling * coupling);
     if (!(determinant >= 0.5 * coupling * coupling)) return false;
     const double of_j = largest_beside(j, k), of_k = largest_beside(k, j);
-    return u * std::max(std::abs(second) * of_j + coupling * of_k, coupling * of_j + std::abs(first) * of_k) <= determinant;
+    return u * std::max(std::abs(second) * of_j + coupling * of_k,
+                        coupling * of_j + std::abs(first) * of_k) <=
+           determinant;
   }
 
   bool try_column(Index j, Index end, double u) {
@@ -167,7 +180,8 @@ class PivotSearch {
         pivots_.take_pair(columns_[k], columns_[k + 1], {first[k], couplings_[k], second[k + 1]});
     for (Index j = k + 2; j < end; ++j) {
       if (first[j] == 0 && second[j] == 0) continue;
-      const double by_first = of_first * first[j] + mixed * second[j], by_second = mixed * first[j] + of_second * second[j];
+      const double by_first = of_first * first[j] + mixed * second[j],
+                   by_second = mixed * first[j] + of_second * second[j];
       double* target = a_.column(j);
       THALWEG_INDEPENDENT
       for (Index i = j; i < height_; ++i) target[i] -= by_first * first[i] + by_second * second[i];
@@ -180,8 +194,8 @@ class PivotSearch {
     }
   }
 
-  /// Gathers up to `window` columns from `done_` on: untried ones, each with its partner if it cannot stand alone.
-  /// Returns where they end.
+  /// Gathers up to `window` columns from `done_` on: untried ones, each with its partner if it cannot stand
+  /// alone. Returns where they end.
   Index fill_window(Index window, Index untried_end, Index end, double u) {
     Index next = done_;
     while (next < untried_end && next + 1 < done_ + window) {
@@ -219,20 +233,18 @@ void factorize_with_pivoting(const DenseFront& dense, PivotedPanel& panel, Index
   const Index width = panel.width;
   PivotSearch front(dense, panel, below, couplings, pivots);
   const auto search_at = [&](double u) {
-    // One round of windows can miss pivots that the next finds.
-    for (Index before = -1; front.done() > before && front.done() < width;) {
-      before = width - front.done() <= 2 * inner_window ? width : front.done();
+    // One round of windows can miss pivots that the next finds. Each reads all that is left of the front.
+    for (bool fruitful = true; fruitful && front.done() < width;) {
+      const Index before = front.done(), left = width - before;
       front.search_in_windows(width, u);
+      fruitful = left > 2 * inner_window && front.done() - before > left / columns_for_each_find;
     }
   };
   const auto too_many_left = [&] { return width - front.done() > (threshold >= safe_pivot ? below : 0); };
   search_at(strict_threshold);
   if (threshold < strict_threshold) search_at(std::max(threshold, safe_pivot));
-  for (double u = threshold; too_many_left() && u > safe_pivot; u *= strict_threshold) front.search(width, u);
-  while (too_many_left()) {
-    front.search(width, safe_pivot);
-    if (too_many_left()) front.eliminate_single(width, false);
-  }
+  for (double u = threshold; too_many_left() && u > safe_pivot; u *= strict_threshold) search_at(u);
+  while (too_many_left()) front.eliminate_next(width);
   panel.eliminated = front.done();
   if (1.0 * panel.eliminated * below * below < least_packed_products) {
     run_with(dense.instruction_set(), [&] { front.form_small_update(width, update); });

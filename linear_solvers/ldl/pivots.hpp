@@ -7,10 +7,10 @@ namespace thalweg {
 
 /// Takes the pivots of a factorization on the host, and counts them by sign and by fate.
 struct Pivots {
-  const PivotKind* kinds;  ///< by column
-  double* inverse;         ///< D⁻¹, by column
+  const PivotKind* kinds;    ///< by column
+  double* inverse;           ///< D⁻¹, by column
   double* inverse_coupling;  ///< its entry beside the diagonal, at the first column of a 2 × 2 pivot
-  Index most_negative;     ///< beyond this count the factorization is abandoned
+  Index most_negative;       ///< beyond this count the factorization is abandoned
   Index negative = 0, null_negative = 0, null_positive = 0, perturbed = 0;
   Index undefined = 0;  ///< NaN or infinite
 

@@ -32,7 +32,8 @@ std::vector<bool> find_thin_columns(const EliminationTree& tree) {
 
 /// Groups consecutive columns with nested structure, and sets `run_of` for each.
 std::vector<Run> find_runs(const EliminationTree& tree, FrontUse fronts, std::vector<Index>& run_of) {
-  const std::vector<bool> thin = fronts == FrontUse::only ? std::vector<bool>(tree.order.size(), false) : find_thin_columns(tree);
+  const std::vector<bool> thin =
+      fronts == FrontUse::only ? std::vector<bool>(tree.order.size(), false) : find_thin_columns(tree);
   std::vector<Run> runs;
   run_of.assign(thin.size(), none);
   for (Index j = 0; j < size_of(thin); ++j) {

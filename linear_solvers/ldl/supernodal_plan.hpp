@@ -50,7 +50,8 @@ struct SupernodalPlan {
 enum class FrontUse : std::uint8_t { where_wide, only };
 
 /// Throws an Error if the factor has more entries than a Position can number.
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts = FrontUse::where_wide);
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree,
+                               FrontUse fronts = FrontUse::where_wide);
 
 /// Nanoseconds, roughly, that a supernode adds to a factorization and its solves.
 double front_time(double width, double below);

@@ -76,8 +76,8 @@ struct Tiles {
   }
 
   /// Completes the packed L D where D has 2 × 2 blocks: each column of a pair gets a multiple of the other.
-  THALWEG_KERNEL static void add_couplings(const SymmetricProduct& product, Index first, Index depth, Index left,
-                                           Index right, double* packed) {
+  THALWEG_KERNEL static void add_couplings(const SymmetricProduct& product, Index first, Index depth,
+                                           Index left, Index right, double* packed) {
     for (Index k = 0; k < depth; ++k) {
       const Index own = first + k;
       const bool second = own > 0 && product.couplings[own - 1] != 0;

@@ -35,7 +35,7 @@ struct SymmetricProduct {
   DenseBlock pivots;  ///< has D on its diagonal
   Index depth;        ///< the columns of L
   DenseBlock target;
-  bool overwrite;  ///< the target counts as 0
+  bool overwrite;                     ///< the target counts as 0
   const double* couplings = nullptr;  ///< D(k + 1, k) for each k, if D has 2 × 2 blocks
 };
 

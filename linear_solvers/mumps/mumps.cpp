@@ -21,7 +21,8 @@ namespace {
 enum class Job : std::int8_t { finish = -2, start = -1, none = 0, analyse = 1, factorize = 2, solve = 3 };
 
 constexpr int general_symmetric = 2;
-/// In per cent. MUMPS cannot be interrupted, so its workspace is all that bounds the delays in a singular matrix.
+/// In per cent. MUMPS cannot be interrupted, so its workspace is all that bounds the delays in a singular
+/// matrix.
 constexpr int most_extra_workspace = 3200;
 constexpr double least_threshold = 1e-4;  ///< MUMPS always pivots
 
@@ -62,10 +63,10 @@ class Mumps final : public Factorization {
   explicit Mumps(const FactorizationSettings& settings)
       : ranks_(settings.ranks), expected_factorizations_(settings.expected_factorizations) {
     require_success(run(Job::start));
-    icntl(8) = 0;      // the matrix is equilibrated already
-    icntl(13) = 1;     // no ScaLAPACK at the root, whose negative pivots would not be counted
-    icntl(14) = 100;   // per cent of extra workspace, for delayed pivots
-    icntl(24) = 1;     // null pivots are counted and passed over
+    icntl(8) = 0;     // the matrix is equilibrated already
+    icntl(13) = 1;    // no ScaLAPACK at the root, whose negative pivots would not be counted
+    icntl(14) = 100;  // per cent of extra workspace, for delayed pivots
+    icntl(24) = 1;    // null pivots are counted and passed over
     cntl(1) = least_threshold;
     cntl(3) = -1e-15;  // a null pivot's row is below this, in absolute terms
   }

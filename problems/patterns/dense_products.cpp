@@ -22,14 +22,17 @@ constexpr double least_dense_work = 1e5;
 bool pays(const Sparsity& gradients, const DenseProduct& product) {
   const double sums = size_of(product.sums), variables = size_of(product.variables);
   double sparse_work = 0;
-  for (const Index sum : product.sums) sparse_work += 1.0 * size_of(gradients.row(sum)) * size_of(gradients.row(sum));
+  for (const Index sum : product.sums)
+    sparse_work += 1.0 * size_of(gradients.row(sum)) * size_of(gradients.row(sum));
   const double dense_work = sums * variables * variables;
-  return 2 * sums >= variables && dense_work >= least_dense_work && dense_work <= dense_advantage * sparse_work;
+  return 2 * sums >= variables && dense_work >= least_dense_work &&
+         dense_work <= dense_advantage * sparse_work;
 }
 
 void lay_out(const Sparsity& gradients, DenseProduct& product) {
   product.stride = (size_of(product.variables) + tile_width - 1) / tile_width * tile_width;
-  product.entries.assign(checked_index(product.sums.size() * product.stride, "entries in a dense product"), -1);
+  product.entries.assign(checked_index(product.sums.size() * product.stride, "entries in a dense product"),
+                         -1);
   auto row = product.entries.begin();
   for (const Index sum : product.sums) {
     auto variable = product.variables.begin();
@@ -43,7 +46,8 @@ void lay_out(const Sparsity& gradients, DenseProduct& product) {
 
 }  // namespace
 
-std::vector<DenseProduct> find_dense_products(const Sparsity& gradients, const std::vector<bool>& curved, Index variables) {
+std::vector<DenseProduct> find_dense_products(const Sparsity& gradients, const std::vector<bool>& curved,
+                                              Index variables) {
   std::vector<Index> candidates;
   for (Index sum = 0; sum < gradients.rows(); ++sum) {
     if (curved[sum] && size_of(gradients.row(sum)) >= shortest_dense_sum) candidates.push_back(sum);
@@ -64,7 +68,8 @@ std::vector<DenseProduct> find_dense_products(const Sparsity& gradients, const s
   std::map<Index, DenseProduct> groups;
   for (const Index sum : candidates) groups[group_of(gradients.row(sum).front())].sums.push_back(sum);
   for (Index j = 0; j < variables; ++j) {
-    if (const auto found = groups.find(group_of(j)); found != groups.end()) found->second.variables.push_back(j);
+    if (const auto found = groups.find(group_of(j)); found != groups.end())
+      found->second.variables.push_back(j);
   }
 
   std::vector<DenseProduct> products;
@@ -81,12 +86,14 @@ void aim_at_hessian(const Sparsity& hessian, DenseProduct& product) {
   const auto target = [&](Index i, Index j) {
     if (i >= size_of(variables) || j > i) return -1;
     const std::span<const Index> row = hessian.row(variables[i]);
-    return hessian.start[variables[i]] + static_cast<Index>(std::ranges::lower_bound(row, variables[j]) - row.begin());
+    return hessian.start[variables[i]] +
+           static_cast<Index>(std::ranges::lower_bound(row, variables[j]) - row.begin());
   };
   for (Index top = 0; top < size_of(variables); top += tile_height) {
     for (Index left = 0; left < top + tile_height; left += tile_width) {
       product.tile_corners.insert(product.tile_corners.end(), {top, left});
-      for (Index k = 0; k < tile_height * tile_width; ++k) product.targets.push_back(target(top + k / tile_width, left + k % tile_width));
+      for (Index k = 0; k < tile_height * tile_width; ++k)
+        product.targets.push_back(target(top + k / tile_width, left + k % tile_width));
     }
   }
 }

@@ -266,7 +266,8 @@ class Planner {
             static_cast<std::size_t>(run.own - run.first + 1)};
   }
 
-  /// Adds the entries that the runs and the dense products need to the Hessian, and tells the runs where they are.
+  /// Adds the entries that the runs and the dense products need to the Hessian, and tells the runs where they
+  /// are.
   void widen_hessian() {
     const Sparsity narrow = std::exchange(plan_.structure.hessian, {});
     const std::vector<Index> narrow_terms = std::exchange(plan_.hessian.start, {0});

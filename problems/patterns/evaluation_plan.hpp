@@ -49,8 +49,8 @@ struct EvaluationPlan {
   std::vector<Index> low_rank_values, low_rank_weights;
 };
 
-/// An inner sum of more than `longest_expanded_sum` variables goes to the Hessian's low-rank part, unless it is in a
-/// dense product.
+/// An inner sum of more than `longest_expanded_sum` variables goes to the Hessian's low-rank part, unless it
+/// is in a dense product.
 EvaluationPlan plan_evaluation(const PatternModel& model, Index longest_expanded_sum);
 
 }  // namespace thalweg

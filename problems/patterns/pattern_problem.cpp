@@ -1,10 +1,10 @@
 #include "problems/patterns/pattern_problem.hpp"
 
-#include <deque>
 #include <algorithm>
+#include <deque>
 
-#include "kernels/sparse/row_folder.hpp"
 #include "kernels/kkt_kernels.hpp"
+#include "kernels/sparse/row_folder.hpp"
 #include "kernels/vector_kernels.hpp"
 #include "problems/patterns/undefined_operation.hpp"
 
@@ -114,15 +114,18 @@ class DeviceDenseProduct {
     const Index stride = product_.stride;
     for (Index first = 0; first < size_of(product_.sums); first += rows_at_once) {
       const Index rows = std::min(rows_at_once, size_of(product_.sums) - first);
-      backend_.for_each(rows * stride, GatherOrZero{matrix_.data(), workspace + gradients, entries_.data() + first * stride});
+      backend_.for_each(rows * stride, GatherOrZero{matrix_.data(), workspace + gradients,
+                                                    entries_.data() + first * stride});
       backend_.for_each(rows, GatherOrZero{weights_.data(), workspace, weight_sources_.data() + first});
       backend_.for_each(size_of(product_.tile_corners) / 2,
-                        AddDenseProduct{matrix_.data(), weights_.data(), rows, stride, corners_.data(), targets_.data(), hessian});
+                        AddDenseProduct{matrix_.data(), weights_.data(), rows, stride, corners_.data(),
+                                        targets_.data(), hessian});
     }
   }
 
  private:
-  static constexpr Index rows_at_once = 256;  ///< which every tile reads, so that they should stay in the cache
+  /// Which every tile reads, so that they should stay in the cache.
+  static constexpr Index rows_at_once = 256;
 
   Backend& backend_;
   const DenseProduct& product_;
@@ -191,7 +194,8 @@ class PatternEvaluator final : public Evaluator {
       backend_.for_each(
           n_, AddOuterProducts{run_start_.data(), runs_.data(), run_targets_.data(), w, out.sparse});
     }
-    for (DeviceDenseProduct& product : dense_products_) product.add(w, plan_.layout.inner_gradients, out.sparse);
+    for (DeviceDenseProduct& product : dense_products_)
+      product.add(w, plan_.layout.inner_gradients, out.sparse);
     backend_.for_each(size_of(plan_.low_rank_values), Gather{out.low_rank, w, low_rank_values_.data()});
     backend_.for_each(size_of(plan_.low_rank_weights),
                       Gather{out.low_rank_weights, w, low_rank_weights_.data()});

@@ -124,6 +124,19 @@ TEST(Auto, CorrectionsKeepFullStepsAlongACurvedConstraint) {
   EXPECT_THAT(log, HasSubstr(" 1 c\n"));
 }
 
+// An exponential through three points, from a start where it bends the wrong way.
+TEST(Auto, TheWatchdogTakesFullStepsAlongANarrowValley) {
+  std::string log;
+  const PatternProblem fit(formula_model({{0.1}, {0.1}, {0.1}}, "0",
+                                         {{"X1 - X2*EXP(X3)", 0.03, 0.03},
+                                          {"X1 - X2*EXP(2*X3)", 0.055, 0.055},
+                                          {"X1 - X2*EXP(3*X3)", 0.1, 0.1}}));
+  const Result result = solve(fit, {}, {.log = [&](std::string_view line) { (log += line) += '\n'; }});
+  EXPECT_EQ(to_string(result.status), "optimal");
+  EXPECT_NEAR(result.x[2], std::log(1.8), 1e-5);
+  EXPECT_THAT(log, HasSubstr(" w\n"));
+}
+
 TEST(Auto, UndefinedTrialPointsShortenTheStep) {
   EXPECT_THAT(solve_optimal(formula_model({{10}}, "X1 - LOG(X1)")).x, near({1}, 1e-7));
   // Left of zero the value is finite and lower, and the gradient is NaN.
@@ -220,8 +233,7 @@ TEST(Solve, TinySlopesThatAddUpAreNoProofOfInfeasibility) {
   EXPECT_NEAR(result.x[0], 0.4, 1e-4);
 }
 
-TEST(Auto, AFalseNullPivotIsLeftToTheFallback) {
-  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
+TEST(Auto, AFalseNullPivotIsLeftToPivoting) {
   // A mass goes from rest to rest in steps of 2 µs.
   constexpr int steps = 2000;
   constexpr double dt = 2e-6, distance = steps * dt * steps * dt / 16;
@@ -287,6 +299,38 @@ TEST(Auto, TheTimeLimitAndTheCallerCanEndASolve) {
       Status::interrupted);
 }
 
+// Each pair has a saddle of its own strength. One shift for all would hold the weak ones there for thousands
+// of steps.
+TEST(Auto, OneConcaveVariableDoesNotHoldTheOthersBack) {
+  constexpr Index count = 2000;
+  Model model;
+  for (Index j = 0; j < count; ++j) model.minimise(square(model.add_variable({0}) - 1));
+  const Expression z = model.add_variable({0.01});
+  model.minimise(square(square(z)) - 20 * square(z));
+  const Result result = Solver({.max_iter = 1, .scaling = "none"}).solve(model);
+  EXPECT_GT(result.x[0], 0.5);  // the shift of 40 that z needs would leave it below 0.05
+}
+
+// Heights on a grid, from the difference along every edge. Half of the equations follow from the others.
+TEST(Auto, ThousandsOfRedundantEquationsAreMetInFull) {
+  constexpr Index side = 40;
+  Model model;
+  const Variables x = model.add_variables(side * side, [](Index) { return VariableSpec{3, 0}; });
+  const auto height = [](Index j) { return 1 + std::sin(j); };
+  double lowest = infinity, sum = 0;
+  for (Index j = 0; j < side * side; ++j) {
+    model.minimise(x[j]);
+    lowest = std::min(lowest, height(j));
+    sum += height(j);
+    if (j % side > 0) model.add_constraint(x[j] - x[j - 1] == height(j) - height(j - 1));
+    if (j >= side) model.add_constraint(x[j] - x[j - side] == height(j) - height(j - side));
+  }
+  const Result result = solve(model);
+  EXPECT_EQ(to_string(result.status), "optimal");
+  EXPECT_NEAR(result.objective, sum - side * side * lowest, 1e-5);
+  EXPECT_LE(result.iterations, 12);
+}
+
 TEST(Auto, ConcurrentSolvesGiveTheSameBits) {
   const PatternProblem problem = pendulum("100");
   const Options options{.threads = 1, .linear_solver = has_factorization("mumps") ? "mumps" : "ldl"};
@@ -305,7 +349,6 @@ TEST(Auto, ThreadsChangeNoBit) {
 }
 
 TEST(Auto, ReplacedPivotsDoNotPassForNegativeCurvature) {
-  if (!has_factorization("mumps")) GTEST_SKIP() << "this build has no MUMPS";
   // Only the last temperatures of this heated rod have a cost, so nearly every pivot starts as zero.
   constexpr int cells = 50, steps = 100;
   Model model;

@@ -35,7 +35,9 @@ double BarrierRule::kkt_error() const {
          iterate_.point().infeasibility() / std::sqrt(std::max(1, form.m())) + iterate_.mean_product();
 }
 
-bool BarrierRule::made_progress() const { return kkt_error() <= progress_factor * std::ranges::max(recent_errors_); }
+bool BarrierRule::made_progress() const {
+  return kkt_error() <= progress_factor * std::ranges::max(recent_errors_);
+}
 
 void BarrierRule::remember_error() { recent_errors_[remembered_++ % recent_errors_.size()] = kkt_error(); }
 
@@ -82,15 +84,16 @@ bool BarrierRule::update(double least_mu) {
   return changed;
 }
 
-// The more of the products the predictor removes before a bound stops it, the smaller μ can be: by the cube of
-// the share that is left.
+// The more of the products the predictor removes before a bound stops it, the smaller μ can be: by the cube
+// of the share that is left.
 void BarrierRule::choose_from(const Direction& predictor, bool nonconvex) {
   const double primal = predictor.primal_length(1);
   const double dual = predictor.dual_length(1);
   const auto& step = predictor.measures;
   const double change = primal * step.by_primal + dual * step.by_dual + primal * dual * step.by_both;
   const double ratio = std::clamp(1 + change / iterate_.residuals().product_sum, 0.0, 1.0);
-  const double mu = std::max(nonconvex ? deepest_nonconvex_cut : deepest_cut, ratio * ratio * ratio) * iterate_.mean_product();
+  const double mu = std::max(nonconvex ? deepest_nonconvex_cut : deepest_cut, ratio * ratio * ratio) *
+                    iterate_.mean_product();
   mu_ = std::clamp(nonconvex ? std::max(mu, floor_) : mu, least_mu_, std::max(least_mu_, largest_mu_));
 }
 

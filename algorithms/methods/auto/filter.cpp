@@ -34,8 +34,8 @@ void Filter::begin(const Point& point, double mu, double slope) {
 bool Filter::improves(const Entry& trial, double alpha) {
   const auto [theta, phi] = reference_;
   const double rise = trial.barrier - phi;
-  // A step that promises much more for φ than there is infeasibility to remove (19) has to keep its promise (20).
-  // Any other may lower either measure (18).
+  // A step that promises much more for φ than there is infeasibility to remove (19) has to keep its promise
+  // (20). Any other may lower either measure (18).
   const bool promising =
       slope_ < 0 && alpha * std::pow(-slope_, slope_exponent) > std::pow(theta, infeasibility_exponent);
   by_armijo_ = promising && decreases_enough(rise, alpha, slope_, armijo_fraction, phi);

@@ -6,12 +6,13 @@
 //     if there is none, or the multipliers diverge while the infeasibility stays:
 //       bar a return to this point
 //       repeat
-//         take a penalty step on φ + r ‖g‖, and raise r if it settles short of the constraints (penalty_phase.hpp)
+//         take a penalty step on φ + r ‖g‖, and raise r if it settles short of g = 0 (penalty_phase.hpp)
 //         stop as infeasible at a stationary point of ‖g‖
 //       until the point is feasible, or the infeasibility has fallen and the filter allows the point
 //
-// Here φ is the barrier function and g the constraints' residual. The penalty steps take the place of a restoration
-// phase, but keep the objective in view. supervisor.cpp hands the problem on if both kinds of step fail.
+// Here φ is the barrier function and g the constraints' residual. The penalty steps take the place of a
+// restoration phase, but keep the objective in view. supervisor.cpp hands the problem on if both kinds of
+// step fail.
 
 #include "algorithms/methods/auto/newton_phase.hpp"
 #include "algorithms/methods/auto/penalty_phase.hpp"
@@ -22,7 +23,7 @@ namespace {
 
 // Shares of the infeasibility at which Newton's steps failed. They resume once it is down to:
 constexpr double usual_recovery = 0.9;             // this, if the filter agrees
-constexpr double recovery_after_divergence = 0.1;  // since a small gain would lead into the same trouble again
+constexpr double recovery_after_divergence = 0.1;  // a small gain would lead to the same trouble again
 constexpr double certain_recovery = 1e-3;          // whatever the filter says
 
 class FilterMethod final : public Method {
@@ -55,7 +56,8 @@ class FilterMethod final : public Method {
   bool has_recovered() const {
     const double remaining = penalty_.remaining();
     const double enough = newton_.diverged() ? recovery_after_divergence : usual_recovery;
-    return parts_.monitor.is_feasible() || remaining <= certain_recovery || (remaining <= enough && newton_.can_resume());
+    return parts_.monitor.is_feasible() || remaining <= certain_recovery ||
+           (remaining <= enough && newton_.can_resume());
   }
 
   MethodParts& parts_;

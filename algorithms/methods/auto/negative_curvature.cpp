@@ -55,7 +55,9 @@ double find_direction(MethodParts& parts, double shift) {
 double follow_negative_curvature(MethodParts& parts, double mu) {
   NewtonSteps& steps = parts.steps;
   Direction& step = parts.step;
-  if (!steps.compute({steps.plain(mu)}, step) || steps.regularization().primal == 0) return 0;
+  if (!steps.compute({.centering = steps.plain(mu), .uniform_shift = true}, step) ||
+      steps.regularization().primal == 0)
+    return 0;
   const double curvature = find_direction(parts, steps.regularization().primal);
   if (curvature == 0) return 0;
 
@@ -83,7 +85,8 @@ double follow_negative_curvature(MethodParts& parts, double mu) {
       fall = before - lagrangian(trial);
       return fall >= -curvature * alpha * alpha / 4;
     };
-    if (parts.record(parts.search.take(step, alpha, rule, as_predicted), mu, StepKind::negative_curvature)) return fall;
+    if (parts.record(parts.search.take(step, alpha, rule, as_predicted), mu, StepKind::negative_curvature))
+      return fall;
   }
   return 0;
 }

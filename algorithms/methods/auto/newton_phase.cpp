@@ -33,8 +33,7 @@ NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
       predictor_(parts.make_direction()) {}
 
 bool NewtonPhase::iterate() {
-  if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute_plain_step(); }))
-    return true;
+  if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute_plain_step(); })) return true;
   diverged_ = divergence_.multipliers_diverge();
   if (diverged_) return false;
   if (update_barrier()) {
@@ -57,7 +56,8 @@ bool NewtonPhase::iterate() {
 bool NewtonPhase::update_barrier() {
   const StepReport& last = parts_.report;
   const bool stopped_by_bound = last.taken.trials == 1 && last.taken.primal < creeping_length;
-  const bool creeping = last.primal_shift > 0 && stopped_by_bound && parts_.monitor.scaled_violation() < creeping_violation;
+  const bool creeping =
+      last.primal_shift > 0 && stopped_by_bound && parts_.monitor.scaled_violation() < creeping_violation;
   return barrier_.raise_for(creeping ? -parts_.step.measures.slope : 0) ||
          barrier_.update(parts_.monitor.least_mu());
 }
@@ -78,7 +78,8 @@ bool NewtonPhase::compute_step() {
   barrier_.choose_from(predictor_, steps.regularization().primal > 0);
   if (steps.regularization().primal == 0) {
     const double reach = predictor_.reach();
-    const double weight = reach > credible_reach ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
+    const double weight =
+        reach > credible_reach ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
     const bool solved = steps.solve({predictor_.v.data(), mu(), weight}, NewtonSteps::Form::proximal, step);
     const bool sound = step.measures.slope < 0 || parts_.form.has_constant_derivatives() ||
                        parts_.iterate.point().infeasibility() > slight_infeasibility;
@@ -131,7 +132,8 @@ bool NewtonPhase::step_on_kkt_error() {
   const double error = parts_.iterate.barrier_error(mu());
   const auto lower = [&] { return parts_.iterate.barrier_error(mu()) <= kkt_error_fall * error; };
   const double alpha = parts_.step.primal_length(rule().boundary_fraction);
-  return parts_.record(parts_.search.take_on_probation(parts_.step, alpha, rule(), lower), mu(), StepKind::by_kkt_error);
+  return parts_.record(parts_.search.take_on_probation(parts_.step, alpha, rule(), lower), mu(),
+                       StepKind::by_kkt_error);
 }
 
 void NewtonPhase::suspend() {

@@ -1,4 +1,5 @@
-// One iteration of plain primal-dual Newton steps, after Wächter and Biegler (2006), with a free barrier parameter.
+// One iteration of plain primal-dual Newton steps, after Wächter and Biegler (2006), with a free barrier
+// parameter.
 //
 //   if the watchdog has steps on probation: take another, or keep or undo them all (watchdog.hpp)
 //   give up if the multipliers diverge (divergence.hpp)

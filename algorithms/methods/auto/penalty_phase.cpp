@@ -20,8 +20,8 @@ constexpr double weak_remainder = 0.5;
 constexpr double least_fall_of_penalty_function = 1e-8;  ///< Armijo's fraction
 constexpr double fall_of_mu = 0.2;
 
-// The damping falls by a factor after a full step, and ends once it is negligible beside the curvature. It rises
-// after a step that was cut to a small share, and a failed search counts as a very small one.
+// The damping falls by a factor after a full step, and ends once it is negligible beside the curvature. It
+// rises after a step that was cut to a small share, and a failed search counts as a very small one.
 constexpr double damping_fall = 5, negligible_damping = 1e-3;
 constexpr double short_share = 0.3, failed_share = 1e-4;
 constexpr int most_damped_attempts = 6;
@@ -97,8 +97,7 @@ bool PenaltyPhase::iterate() {
     Armijo merit(l2_penalty(mu_, penalty_), parts_.iterate.point(), -gain, least_fall_of_penalty_function);
     const bool moved =
         !step.is_negligible() &&
-        parts_.record(parts_.search.search(step, StepRule::with_repairs(mu_), merit),
-                      mu_, StepKind::penalty);
+        parts_.record(parts_.search.search(step, StepRule::with_repairs(mu_), merit), mu_, StepKind::penalty);
 
     // r must rise if Φ is nearly at its minimum and the constraints still do not hold. The new ‖y‖ is
     // r · linearized / infeasibility, so this is their rule (4.10).
@@ -108,7 +107,8 @@ bool PenaltyPhase::iterate() {
     if (moved) adapt_damping(curvature, std::ldexp(2.0, -parts_.report.taken.trials));
     const bool raised = (too_weak || is_running_away()) && raise_penalty();
     if (moved) {
-      if (!raised && parts_.iterate.barrier_error(mu_) <= barrier_tolerance * mu_) mu_ = std::max(least_mu_, fall_of_mu * mu_);
+      if (!raised && parts_.iterate.barrier_error(mu_) <= barrier_tolerance * mu_)
+        mu_ = std::max(least_mu_, fall_of_mu * mu_);
       return true;
     }
     if (!step.is_negligible()) adapt_damping(curvature, failed_share);

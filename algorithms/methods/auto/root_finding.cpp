@@ -7,10 +7,11 @@
 //     halve the step until ‖r‖ falls, or the next correction with the same A is shorter
 //     if that fails, do the same with the minimiser of ‖r + A Δv / T‖² + ‖r‖² ‖Δv / d‖²
 //
-// An equation whose terms all shrink together is no nearer to holding in r, which keeps the iterate from roots at
-// infinity. The test on the next correction is Deuflhard's natural monotonicity. The second step is Levenberg and
-// Marquardt's, where d is the distance to the bound that descent leads to (Coleman and Li's scaling): where a bound
-// stops one variable, the others make up for it. The cautious form takes Newton's step only if no bound is in its way.
+// An equation whose terms all shrink together is no nearer to holding in r, which keeps the iterate from
+// roots at infinity. The test on the next correction is Deuflhard's natural monotonicity. The second step is
+// Levenberg and Marquardt's, where d is the distance to the bound that descent leads to (Coleman and Li's
+// scaling): where a bound stops one variable, the others make up for it. The cautious form takes Newton's
+// step only if no bound is in its way.
 
 #include "algorithms/methods/methods.hpp"
 
@@ -41,8 +42,8 @@ class RootFinding final : public Method {
     if (parts_.monitor.current().infeasibility <= parts_.options.tol) return Status::stalled;
     measure_equations();
     if (is_stagnant()) return Status::stalled;
-    const bool newton =
-        parts_.steps.compute_root_step(parts_.step) && (!cautious_ || parts_.step.primal_length(boundary_fraction) == 1);
+    const bool newton = parts_.steps.compute_root_step(parts_.step) &&
+                        (!cautious_ || parts_.step.primal_length(boundary_fraction) == 1);
     if (newton && search(true)) return std::nullopt;
     if (compute_damped_step() && search(false)) return std::nullopt;
     return Status::stalled;
@@ -104,7 +105,8 @@ class RootFinding final : public Method {
                           (newton && parts_.steps.solve_for_feasibility(iterate.trial(), correction_) &&
                            length_of(correction_) <= (1 - lambda / 4) * length);
       if (nearer && iterate.accept_trial())
-        return parts_.record(StepTaken{lambda, 0, trials}, 0, newton ? StepKind::newton : StepKind::damped_root);
+        return parts_.record(StepTaken{lambda, 0, trials}, 0,
+                             newton ? StepKind::newton : StepKind::damped_root);
     }
     iterate.reevaluate();
     return false;

@@ -5,7 +5,8 @@ namespace {
 
 /// The proximal shift stays harmless while r is this far above ‖y‖. If it does harm, r grows as much again.
 constexpr double proximal_margin = 100;
-/// A step falls short if it leaves this share of g, and a cause explains the miss if it makes up this share of it.
+/// A step falls short if it leaves this share of g, and a cause explains the miss if it makes up this share
+/// of it.
 constexpr double substantial_share = 0.1;
 
 }  // namespace
@@ -49,7 +50,7 @@ bool ShortfallGuard::dual_shift_explains_miss() const {
 bool ShortfallGuard::suspects_factors() const {
   const Regularization shifts = parts_.steps.regularization();
   return shifts.primal == 0 && shifts.relative_dual == 0 && !dual_shift_explains_miss() &&
-         !parts_.steps.used_fallback();
+         !parts_.steps.used_pivoting();
 }
 
 // Where the Jacobian is tiny in some direction, even the proximal shift keeps steps from the constraints. If

@@ -54,14 +54,15 @@ class AkrotirianakisRustem final : public Method {
   double residual_squares() const { return parts_.iterate.point().residual_norms.squares; }
   bool nearly_feasible() const { return residual_squares() <= options_.akrotirianakis_epsilon_g; }
 
-  /// μ falls to a share of the error in the original problem. The share shrinks with the iterations taken, and
-  /// faster from a point that is close to the central path (Step 3, and section 2.4).
+  /// μ falls to a share of the error in the original problem. The share shrinks with the iterations taken,
+  /// and faster from a point that is close to the central path (Step 3, and section 2.4).
   void lower_barrier_parameter(double residual) {
     using Schedule = BarrierSchedule;
     const bool centred = residual <= Schedule::well_centred * options_.akrotirianakis_eta * mu_;
     const double rate = centred ? Schedule::fast_rate : Schedule::usual_rate;
     const double bonus = centred ? (mu_ < Schedule::small_mu ? 2 : 1) * options_.akrotirianakis_sigma : 0;
-    const double by_error = Schedule::share_of_error * std::pow(rate, iterations_ + bonus) * parts_.kkt_norm(0);
+    const double by_error =
+        Schedule::share_of_error * std::pow(rate, iterations_ + bonus) * parts_.kkt_norm(0);
     mu_ = std::max(parts_.least_mu(), std::min(rate * mu_, by_error));
   }
 

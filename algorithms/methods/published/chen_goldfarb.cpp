@@ -1,9 +1,9 @@
 // L. Chen and D. Goldfarb, "On the fast local convergence of interior-point ℓ2-penalty methods for nonlinear
 // programming" (2006), Algorithm 3.1.
 //
-// The merit function is  Φ = φ + r ‖g‖,  where φ is the barrier function and g the constraints' residual. With
-// the dual shift δ = ‖g‖ / r, the Newton system has a solution whatever the rank of A. One factorization gives
-// two steps, which differ in their last block row:
+// The merit function is  Φ = φ + r ‖g‖,  where φ is the barrier function and g the constraints' residual.
+// With the dual shift δ = ‖g‖ / r, the Newton system has a solution whatever the rank of A. One factorization
+// gives two steps, which differ in their last block row:
 //
 //     penalty step     A Δv − δ (y + Δy) = −g    always descends on Φ, but g falls only linearly
 //     corrected step   A Δv − δ Δy = −g          converges quadratically, but may not descend
@@ -57,7 +57,9 @@ class ChenGoldfarb final : public Method {
   double penalty() const override { return penalty_; }
 
  private:
-  bool barrier_problem_solved() const { return parts_.iterate.absolute_barrier_error(mu_) <= options_.chen_goldfarb_epsilon * mu_; }
+  bool barrier_problem_solved() const {
+    return parts_.iterate.absolute_barrier_error(mu_) <= options_.chen_goldfarb_epsilon * mu_;
+  }
 
   /// Step 3 stops at a singular matrix. That needs δ = 0, and so a feasible point, with dependent gradients.
   /// In floating point the usual sign is multipliers that grow without bound on the way there (Lemma 4.3).
@@ -75,8 +77,8 @@ class ChenGoldfarb final : public Method {
       return false;
     const StepEffect effect = steps.effect_of(parts_.step);
     const bool penalty_too_small = calls_for_larger_penalty(effect);
-    const bool corrections =
-        options_.chen_goldfarb_corrections == "on" && steps.solve(steps.plain(mu_), Form::proximal, corrected_);
+    const bool corrections = options_.chen_goldfarb_corrections == "on" &&
+                             steps.solve(steps.plain(mu_), Form::proximal, corrected_);
 
     if (corrections && converges_at_once()) return true;
     const bool moved =
@@ -90,8 +92,8 @@ class ChenGoldfarb final : public Method {
     return moved;
   }
 
-  /// A short, central step shows a minimum of Φ. There ‖y‖ = r unless g vanishes, so a ‖y‖ near r shows that r
-  /// is too small (4.10).
+  /// A short, central step shows a minimum of Φ. There ‖y‖ = r unless g vanishes, so a ‖y‖ near r shows that
+  /// r is too small (4.10).
   bool calls_for_larger_penalty(const StepEffect& effect) {
     const double kappa = options_.chen_goldfarb_kappa;
     if (effect.length > short_step_ ||
@@ -121,17 +123,19 @@ class ChenGoldfarb final : public Method {
         parts_.search.take_on_probation(corrected_, 1, whole, [&] { return barrier_problem_solved(); }), mu_);
   }
 
-  /// The corrected step inherits the global convergence of the penalty step if it is near that step, and if it
-  /// descends on Φ in proportion to its curvature (4.2). That is (4.4), in Step 5.
+  /// The corrected step inherits the global convergence of the penalty step if it is near that step, and if
+  /// it descends on Φ in proportion to its curvature (4.2). That is (4.4), in Step 5.
   bool search_corrected(const StepEffect& of_penalty_step) {
     const StepEffect effect = parts_.steps.effect_of(corrected_);
     const double length = effect.length, other_length = of_penalty_step.length;
     const double inner =
         parts_.backend.reduce(parts_.form.size(), Dot{corrected_.v.data(), parts_.step.v.data()}).value;
-    const double distance = std::sqrt(std::max(0.0, length * length - 2 * inner + other_length * other_length));
+    const double distance =
+        std::sqrt(std::max(0.0, length * length - 2 * inner + other_length * other_length));
     const double exponent = options_.chen_goldfarb_vartheta;
-    const bool near = distance <= options_.chen_goldfarb_kappa_bar *
-                                      std::max(std::pow(length, exponent), std::pow(other_length, 1 / exponent));
+    const bool near =
+        distance <= options_.chen_goldfarb_kappa_bar *
+                        std::max(std::pow(length, exponent), std::pow(other_length, 1 / exponent));
     const double curvature = effect.curvature + inverse_dual_shift() * effect.squares;
     const bool descends = slope(corrected_, effect) <= -options_.chen_goldfarb_nu * curvature;
     return near && descends && search(corrected_, effect, 1, StepKind::newton);

@@ -64,8 +64,10 @@ class Griva final : public Method {
 
   /// The Newton step with the dual shift, and with the Hessian shifted until L is convex: (11) and (13).
   bool compute(double least_shift, Direction& step) {
-    return parts_.steps.compute(
-        {.centering = parts_.steps.plain(state_.mu), .dual_shift = state_.dual_shift, .least_primal_shift = least_shift}, step);
+    return parts_.steps.compute({.centering = parts_.steps.plain(state_.mu),
+                                 .dual_shift = state_.dual_shift,
+                                 .least_primal_shift = least_shift},
+                                step);
   }
 
   /// Both μ and δ vanish with the error, so that the last steps are Newton's own: (19) and (20).
@@ -76,12 +78,14 @@ class Griva final : public Method {
     state_ = {error, barrier_error, mu, std::min(barrier_error, 1 / beta_)};
   }
 
-  bool error_has_fallen() const { return parts_.iterate.absolute_barrier_error(0) <= options_.griva_q * state_.error; }
+  bool error_has_fallen() const {
+    return parts_.iterate.absolute_barrier_error(0) <= options_.griva_q * state_.error;
+  }
 
   double boundary_fraction() const { return boundary_fraction_for(state_.error, least_boundary_fraction); }
 
-  /// The longest step in v, y and z stands if it cuts the error and the next system needs no shift. The second
-  /// test keeps the method from saddle points, and its solution is the next step (line 11).
+  /// The longest step in v, y and z stands if it cuts the error and the next system needs no shift. The
+  /// second test keeps the method from saddle points, and its solution is the next step (line 11).
   bool try_primal_dual_step() {
     const State before = state_;
     const StepRule rule{
@@ -123,8 +127,8 @@ class Griva final : public Method {
     return moved;
   }
 
-  /// At a minimum of L, ŷ = y + β g makes the ordinary Lagrangian stationary (23). If ŷ does not cut the error
-  /// there, then g is too large, which calls for a larger β (lines 13 to 16).
+  /// At a minimum of L, ŷ = y + β g makes the ordinary Lagrangian stationary (23). If ŷ does not cut the
+  /// error there, then g is too large, which calls for a larger β (lines 13 to 16).
   void try_new_multipliers(bool stuck) {
     Iterate& iterate = parts_.iterate;
     frozen_y_.copy_from(iterate.y);
@@ -132,7 +136,8 @@ class Griva final : public Method {
                                                      iterate.point().residual.data()});
     iterate.refresh();
     const bool at_minimum = stuck || is_near_minimum();
-    // With g = 0, as where there are only bounds, ŷ is y and β has nothing to act on. Line 13 could never pass.
+    // With g = 0, as where there are only bounds, ŷ is y and β has nothing to act on. Line 13 could never
+    // pass.
     const bool has_residual = iterate.point().infeasibility() > 0;
     const double barrier_error = parts_.iterate.absolute_barrier_error(state_.mu);
     if ((at_minimum || !has_residual) && barrier_error <= options_.griva_q * state_.barrier_error) {

@@ -1,18 +1,18 @@
 // X. Liu and J. Sun, "A robust primal-dual interior-point algorithm for nonlinear programs" (2004),
 // Algorithms 3.4 and 5.1.
 //
-// Newton's step insists on A Δv = −g, where g is the constraints' residual. Far from a feasible point that can
-// drive slacks into their bounds, and jam the iterate there. This method first asks how much of g is worth
-// removing: an auxiliary step d̃ roughly minimises  q(d) = ½ dᵀQ d + ρ ‖g + A d‖,  where Q is the Hessian with
-// the barrier's terms. The real step then has to do only as much for the constraints as d̃ does.
+// Newton's step insists on A Δv = −g, where g is the constraints' residual. Far from a feasible point that
+// can drive slacks into their bounds, and jam the iterate there. This method first asks how much of g is
+// worth removing: an auxiliary step d̃ roughly minimises  q(d) = ½ dᵀQ d + ρ ‖g + A d‖,  where Q is the
+// Hessian with the barrier's terms. The real step then has to do only as much for the constraints as d̃ does.
 //
 //   repeat
 //     if the barrier problem's error is below μ: lower μ
 //     stop at a stationary point of ‖g‖, or at a feasible point where the gradients are dependent
-//     choose d̃: the step that removes all of g, if that lowers q enough; else a shorter one (auxiliary_step.hpp)
+//     choose d̃: the step that removes all of g, if that lowers q enough; else a shorter one
 //     solve the Newton system with A Δv = A d̃
 //     raise ρ until Δv descends on the merit function φ + ρ ‖g‖ by at least half its curvature
-//     backtrack along Δv, and at each trial let a slack jump to its constraint's value if that is further inside
+//     backtrack along Δv, and at each trial let a slack jump to its constraint's value if that is better
 //     step y and z as far as keeps every gap · z in a box around μ
 //
 // The jump of the slacks (3.36) is part of the standard form. If ρ stays bounded the iterates tend to a
@@ -67,7 +67,8 @@ class LiuSun final : public Method {
     NewtonSteps& steps = parts_.steps;
     NewtonSteps::Request request{.centering = steps.plain(mu_), .least_primal_shift = least_shift};
     if (!steps.compute(request, parts_.step)) return false;
-    const StepKind kind = options_.liu_sun_auxiliary_step == "on" ? choose_auxiliary_step() : StepKind::newton;
+    const StepKind kind =
+        options_.liu_sun_auxiliary_step == "on" ? choose_auxiliary_step() : StepKind::newton;
     request.residual = &target_;
     if (kind != StepKind::newton && !steps.compute(request, parts_.step)) return false;
 
@@ -91,13 +92,14 @@ class LiuSun final : public Method {
     return parts_.record(parts_.search.search(parts_.step, rule, armijo), mu_, kind);
   }
 
-  /// Chooses d̃ in the plane of the Newton step N and the steepest descent step C (Algorithm 6.1). Unless it is
-  /// N itself, sets the target to −A d̃, which then stands in for g.
+  /// Chooses d̃ in the plane of the Newton step N and the steepest descent step C (Algorithm 6.1). Unless it
+  /// is N itself, sets the target to −A d̃, which then stands in for g.
   StepKind choose_auxiliary_step() {
     NewtonSteps& steps = parts_.steps;
     const Point& point = parts_.iterate.point();
     const Index m = parts_.form.m();
-    if (point.infeasibility() == 0 || !steps.solve_for_feasibility(point, auxiliary_)) return StepKind::newton;
+    if (point.infeasibility() == 0 || !steps.solve_for_feasibility(point, auxiliary_))
+      return StepKind::newton;
     // N solves Q N + Aᵀλ = 0 and A N = −g, which gives NᵀQ N = gᵀλ with no product with Q.
     const double curvature = parts_.backend.reduce(m, Dot{point.residual.data(), auxiliary_.y.data()}).value;
     const AuxiliaryProblem problem{penalty_, point.infeasibility(), curvature, options_.liu_sun_nu};

@@ -14,7 +14,8 @@ constexpr double penalty_margin = 1.2, least_penalty = 1e-6;
 /// D must be uniformly positive and bounded (G4).
 constexpr double least_d = 1e-8, largest_d = 1e8;
 
-// Signs of a Jacobian without full rank: the step leaves this share of g, or the multipliers leap by this factor.
+// Signs of a Jacobian without full rank: the step leaves this share of g, or the multipliers leap by this
+// factor.
 constexpr double missed_share = 0.01, multiplier_leap = 1e3;
 /// The constraints then get at least this weight.
 constexpr double least_constraint_weight = 100;
@@ -58,7 +59,8 @@ bool TrustRegion::compute_directions(double mu, double least_shift) {
   if (!steps.compute(request, newton_)) return false;
   StepEffect newton = steps.effect_of(newton_);
   if (misses_constraints(newton) && parts_.departs(Departure::dependent_rows)) {
-    // The paper assumes full rank (G3). Without it, both directions aim at the constraints with a finite weight.
+    // The paper assumes full rank (G3). Without it, both directions aim at the constraints with a finite
+    // weight.
     request.form = NewtonSteps::Form::penalty;
     request.dual_shift =
         parts_.iterate.point().infeasibility() / std::max(least_constraint_weight, 2 * penalty_);
@@ -84,8 +86,8 @@ bool TrustRegion::misses_constraints(const StepEffect& newton) const {
           newton.largest_new_y > multiplier_leap * std::max(penalty_, multiplier_leap));
 }
 
-/// The paper leaves D open. The Hessian's size along Newton's step gives the two directions similar lengths, as
-/// (G5) asks.
+/// The paper leaves D open. The Hessian's size along Newton's step gives the two directions similar lengths,
+/// as (G5) asks.
 double TrustRegion::descent_matrix(const StepEffect& newton) {
   hessian_.multiply(parts_.form.hessian(), newton_.v.data(), product_.data());
   const double stretched = parts_.backend.reduce(parts_.form.n(), Norms{product_.data()}).l2();
@@ -100,8 +102,8 @@ void TrustRegion::measure_blends(double newton_length) {
   };
   multiply_by_q(newton_);
   const auto [newton_curvature, mixed_curvature, mixed_length, descent_length] =
-      parts_.backend.reduce_all(dot(newton_.v, product_), dot(descent_.v, product_), dot(newton_.v, descent_.v),
-                                dot(descent_.v, descent_.v));
+      parts_.backend.reduce_all(dot(newton_.v, product_), dot(descent_.v, product_),
+                                dot(newton_.v, descent_.v), dot(descent_.v, descent_.v));
   multiply_by_q(descent_);
   const double descent_curvature =
       parts_.backend.reduce(parts_.form.size(), Dot{descent_.v.data(), product_.data()}).value;
@@ -135,8 +137,8 @@ TrustRegion::Candidate TrustRegion::blend(double nu) {
   return {nu, alpha, alpha * slope + alpha * alpha / 2 * curvature};
 }
 
-/// Step 3: as much of Newton's direction as still earns a share of what steepest descent would (2.7). That share
-/// is all that global convergence needs.
+/// Step 3: as much of Newton's direction as still earns a share of what steepest descent would (2.7). That
+/// share is all that global convergence needs.
 TrustRegion::Candidate TrustRegion::choose_blend(double merit) {
   const double required = share_of_steepest_descent * blend(1).predicted;
   Candidate candidate = blend(0);
@@ -151,7 +153,9 @@ TrustRegion::Candidate TrustRegion::choose_blend(double merit) {
 /// Takes the step if F falls (Step 5), and adapts the radius to how well the model foretold that (Step 4).
 bool TrustRegion::try_step(const Candidate& candidate, double mu, double merit) {
   double change = infinity;
-  const auto achieves = [&](double share) { return decreases_enough(change, 1, candidate.predicted, share, merit); };
+  const auto achieves = [&](double share) {
+    return decreases_enough(change, 1, candidate.predicted, share, merit);
+  };
   const auto lowers_merit = [&](const Point& trial) {
     change = barrier_penalty(trial, mu, penalty_) - merit;
     return achieves(0);

@@ -8,8 +8,7 @@
 //   repeat
 //     for ν = 0, 0.1, ... 1: minimise the model along (1 − ν) Newton + ν descent, within the radius and the
 //       bounds, until it falls half as much as it does along the descent direction alone
-//     halve the radius if F falls by less than a quarter of what the model promised, and double it above three
-//       quarters
+//     halve the radius if F falls by less than ¼ of what the model promised, and double it above ¾
 //   until F falls
 //   step y and z along Newton's direction, as far as keeps every gap · z in a box around μ
 

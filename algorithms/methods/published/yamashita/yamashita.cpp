@@ -3,8 +3,8 @@
 //
 // Each barrier problem is solved by a trust region on the merit function  F = φ + ρ ‖g‖₁,  where φ is the
 // barrier function and g the constraints' residual (trust_region.hpp). Near a solution F can reject the very
-// Newton steps that would converge fastest: the Maratos effect. So the first step after each fall of μ is a plain
-// Newton step, which may raise F.
+// Newton steps that would converge fastest: the Maratos effect. So the first step after each fall of μ is a
+// plain Newton step, which may raise F.
 //
 //   repeat
 //     if the barrier problem's error is below M_c μ:
@@ -13,8 +13,8 @@
 //     else, or if that fails:
 //       take one trust-region step
 //
-// In the end every Newton step solves its barrier problem, and the convergence is superlinear (Theorem 8). The
-// scaling of section 6.3.2 is part of the standard form.
+// In the end every Newton step solves its barrier problem, and the convergence is superlinear (Theorem 8).
+// The scaling of section 6.3.2 is part of the standard form.
 
 #include "algorithms/methods/methods.hpp"
 #include "algorithms/methods/published/yamashita/trust_region.hpp"
@@ -32,8 +32,7 @@ class Yamashita final : public Method {
     const Point& start = iterate.point();
     first_ = {start.objective, start.barrier_terms, start.residual_norms.sum};
     // The starting values of section 6.3.1, and M_c of section 6.3.3.
-    if (!parts.warm)
-      iterate.center_bound_multipliers(infinity, std::max(1.0, gradient_norm()));
+    if (!parts.warm) iterate.center_bound_multipliers(infinity, std::max(1.0, gradient_norm()));
     parts.estimate_multipliers();
     mu_ = parts.first_mu(std::max(1.0, iterate.residuals().product_sum / std::max(1, parts.form.size())));
     // A start on the central path has no error, and M_c = 0 could never be met again.
@@ -48,9 +47,11 @@ class Yamashita final : public Method {
       mu_ = std::max(parts_.least_mu(),
                      std::min(slowest_fall_of_mu * mu_, std::pow(residual, 1 + options_.yamashita_tau)));
       if (parts_.departs(Departure::falling_penalty)) trust_region_.forget_penalty();
-      if (try_nonmonotone_step(boundary_fraction_for(residual, options_.yamashita_gamma))) return std::nullopt;
+      if (try_nonmonotone_step(boundary_fraction_for(residual, options_.yamashita_gamma)))
+        return std::nullopt;
     }
-    return parts_.step_or_give_up([&](double least_shift) { return trust_region_.step(mu_, least_shift); });  // Step 3
+    return parts_.step_or_give_up(
+        [&](double least_shift) { return trust_region_.step(mu_, least_shift); });  // Step 3
   }
 
   double penalty() const override { return trust_region_.penalty(); }
@@ -65,8 +66,8 @@ class Yamashita final : public Method {
     return parts_.backend.reduce(parts_.form.n(), Norms{parts_.form.gradient().data()}).sum;
   }
 
-  /// The barrier problem's error: the largest of its three residuals, each in the 1-norm and relative to its own
-  /// natural size (section 6.3.3).
+  /// The barrier problem's error: the largest of its three residuals, each in the 1-norm and relative to its
+  /// own natural size (section 6.3.3).
   double error(double mu) {
     const Iterate& iterate = parts_.iterate;
     const double n = std::max(1, parts_.form.n());
@@ -79,7 +80,8 @@ class Yamashita final : public Method {
     return std::max(iterate.residual_weight(mu) * std::max(dual, primal), products);
   }
 
-  /// Step 2, which a singular matrix skips (Step 2.1). The bound on F is the largest that Step 2.4 allows for λ.
+  /// Step 2, which a singular matrix skips (Step 2.1). The bound on F is the largest that Step 2.4 allows for
+  /// λ.
   bool try_nonmonotone_step(double boundary_fraction) {
     NewtonSteps& steps = parts_.steps;
     Direction& step = parts_.step;
@@ -87,12 +89,13 @@ class Yamashita final : public Method {
     const double penalty = trust_region_.raise_penalty(steps.effect_of(step));
     const double bound = std::max(first_.objective + mu_ * first_.barrier_terms + penalty * first_.violation,
                                   barrier_penalty(parts_.iterate.point(), mu_, penalty));
-    const StepRule rule{.mu = mu_, .boundary_fraction = boundary_fraction, .y = StepRule::Multipliers::with_bounds};
+    const StepRule rule{
+        .mu = mu_, .boundary_fraction = boundary_fraction, .y = StepRule::Multipliers::with_bounds};
     const auto under_bound = [&](const Point& trial) {
       return at_most(barrier_penalty(trial, mu_, penalty), bound, bound);
     };
-    return parts_.record(parts_.search.take(step, step.primal_length(boundary_fraction), rule, under_bound), mu_,
-                         StepKind::nonmonotone);
+    return parts_.record(parts_.search.take(step, step.primal_length(boundary_fraction), rule, under_bound),
+                         mu_, StepKind::nonmonotone);
   }
 
   MethodParts& parts_;
