@@ -10,8 +10,8 @@
 namespace thalweg::testing {
 namespace {
 
-/// Between them these have curved, dependent and contradictory constraints, negative curvature, active bounds, and a
-/// variable that only the barrier cares about.
+/// Between them these have curved, dependent and contradictory constraints, negative curvature, active
+/// bounds, and a variable that only the barrier cares about.
 const std::vector<PatternProblem>& varied_problems() {
   static const std::vector<PatternProblem> problems = [] {
     const std::string rosenbrock = "100*(X2-X1**2)**2 + (1-X1)**2";
@@ -20,15 +20,20 @@ const std::vector<PatternProblem>& varied_problems() {
     all.reserve(11);
     all.emplace_back(hs71());
     all.emplace_back(formula_model({{-1.2}, {1}}, rosenbrock, {{"X1**2 + X2**2", -infinity, 1}}));
-    all.emplace_back(formula_model({{-2, -infinity, 0.5}, {1}}, rosenbrock, {{"X1*X2", 1, infinity}, {"X1 + X2**2", 0, infinity}}));
-    all.emplace_back(formula_model({{-4}, positive, positive}, "X1", {{"X1**2 - X2", 1, 1}, {"X1 - X3", 2, 2}}));
-    all.emplace_back(formula_model({{2}, {2}, {2}}, "0.01*(X1-1)**2 + (X2-X1**2)**2", {{"X1 + X3**2", -1, -1}}));
-    all.emplace_back(formula_model({{0}, {0}, positive}, "(X1-1)**2 + X2**4 + 0*X3", {{"X1 + X2", 0, 0}, {"2*X1 + 2*X2", 0, 0}}));
+    all.emplace_back(formula_model({{-2, -infinity, 0.5}, {1}}, rosenbrock,
+                                   {{"X1*X2", 1, infinity}, {"X1 + X2**2", 0, infinity}}));
+    all.emplace_back(
+        formula_model({{-4}, positive, positive}, "X1", {{"X1**2 - X2", 1, 1}, {"X1 - X3", 2, 2}}));
+    all.emplace_back(
+        formula_model({{2}, {2}, {2}}, "0.01*(X1-1)**2 + (X2-X1**2)**2", {{"X1 + X3**2", -1, -1}}));
+    all.emplace_back(formula_model({{0}, {0}, positive}, "(X1-1)**2 + X2**4 + 0*X3",
+                                   {{"X1 + X2", 0, 0}, {"2*X1 + 2*X2", 0, 0}}));
     all.emplace_back(formula_model({{4}}, "X1", {{"X1**2 + 1", -infinity, 0}, {"X1", -infinity, 0}}));
     all.emplace_back(formula_model({{0}, {0}, {0}}, "4*X1**2 + 2*X2**2 + 2*X3**2 - 33*X1 + 16*X2 - 24*X3",
                                    {{"3*X1 - 2*X2**2", 7, 7}, {"4*X1 - X3**2", 11, 11}}));
     all.emplace_back(formula_model({{-1}, {0.001}}, "2*(X1**2 + X2**2 - 1) - X1", {{"X1**2 + X2**2", 1, 1}}));
-    all.emplace_back(formula_model({{10, 0, 20}, {10, 0, 11}, {10, 0, 42}}, "-X1*X2*X3", {{"X1 + 2*X2 + 2*X3", -infinity, 72}}));
+    all.emplace_back(formula_model({{10, 0, 20}, {10, 0, 11}, {10, 0, 42}}, "-X1*X2*X3",
+                                   {{"X1 + 2*X2 + 2*X3", -infinity, 72}}));
     // Newton's step is 10¹⁶ times too long here.
     all.emplace_back(formula_model({{1}}, "SQRT(1.0D-16 + X1**2)"));
     return all;
@@ -83,13 +88,19 @@ TEST(MethodOptions, EachChangesItsOwnMethodsPath) {
 
 TEST(MethodOptions, EachDepartureCanBeUndone) {
   const std::vector<std::pair<std::string, std::string>> departures{
-      {"liu-sun", "shift-retries"},         {"griva", "drift-damping"},
-      {"liu-sun", "projected-duals"},       {"akrotirianakis-rustem", "projected-duals"},
-      {"akrotirianakis-rustem", "switch-back"}, {"yamashita", "falling-penalty"},
-      {"chen-goldfarb", "falling-penalty"}, {"yamashita", "dependent-rows"},
-      {"chen-goldfarb", "dependent-rows"},  {"yamashita", "trial-correction"}};
+      {"liu-sun", "shift-retries"},
+      {"griva", "drift-damping"},
+      {"liu-sun", "projected-duals"},
+      {"akrotirianakis-rustem", "projected-duals"},
+      {"akrotirianakis-rustem", "switch-back"},
+      {"yamashita", "falling-penalty"},
+      {"chen-goldfarb", "falling-penalty"},
+      {"yamashita", "dependent-rows"},
+      {"chen-goldfarb", "dependent-rows"},
+      {"yamashita", "trial-correction"}};
   for (const auto& [method, name] : departures)
-    EXPECT_TRUE(paths({.method = method, .as_printed = name}) != paths({.method = method})) << method << ": " << name;
+    EXPECT_TRUE(paths({.method = method, .as_printed = name}) != paths({.method = method}))
+        << method << ": " << name;
   EXPECT_EQ(paths({.as_printed = "all"}), paths({}));
 }
 

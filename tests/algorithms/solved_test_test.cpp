@@ -34,6 +34,22 @@ TEST(SolvedTest, TheGapIsSummedOverAllBounds) {
   EXPECT_NEAR(result.objective, 0.01, 2e-10);
 }
 
+TEST(SolvedTest, TheGapIncludesThePriceOfAViolation) {
+  const PatternProblem circle(formula_model({{-1.5}, {-1.2}}, "X1 + X2", {{"X1**2 + X2**2", 2, 2}}));
+  const Result result = solve(circle, {.max_iter = 1});
+  const double price = std::abs(result.y[0] * (result.c[0] - 2));
+  ASSERT_GT(price, 1e-3);
+  EXPECT_NEAR(result.gap, price, 1e-9);
+}
+
+// The presolve makes a bound of this row, in whose units the room is a thousand times as small.
+TEST(SolvedTest, TheFiguresSpeakOfTheModelsOwnRows) {
+  const PatternProblem model(formula_model({{0}}, "-X1", {{"1000*X1", -infinity, 1000}}));
+  const Result result = solve(model, {.max_iter = 0});
+  ASSERT_GT(1000 - result.c[0], 1);
+  EXPECT_NEAR(result.stationarity, std::abs(result.y[0]) + std::abs(result.z[0]), 1e-12);
+}
+
 TEST(SolvedTest, ASmallSlopeCountsOverALongRange) {
   for (const char* scaling : {"auto", "none"}) {
     const Result result =

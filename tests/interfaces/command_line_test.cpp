@@ -1,5 +1,8 @@
 #include "interfaces/cli/command_line.hpp"
 
+#include <sys/stat.h>
+#include <sys/wait.h>
+
 #include <clocale>
 #include <csignal>
 #include <cstdlib>
@@ -153,6 +156,21 @@ TEST_F(CommandLine, CtrlCWritesTheBestPoint) {
   EXPECT_EQ(run_command_line({"solve", model, "--json", result_file}, log, err), 1);
   EXPECT_EQ(result()["status"], "interrupted");
   EXPECT_EQ(result()["x"].size(), 1502);
+}
+
+// Nothing writes to the pipe, so reading it would never end.
+TEST_F(CommandLine, ASignalOrTheTimeLimitEndsEvenTheReading) {
+  ASSERT_EQ(mkfifo(path("endless.sif").c_str(), 0600), 0);
+  const std::string solve =
+      "'" THALWEG_PROGRAM_FILE "' solve '" + path("endless.sif") + "' --quiet --json '" + result_file + "'";
+  const std::string signalled = solve + " & exec 3>'" + path("endless.sif") + "'; kill $!; wait $!";
+  for (const auto& [command, status] :
+       {std::pair(solve + " --time-limit 0", "time_limit"), {signalled, "interrupted"}}) {
+    const int ending = std::system(command.c_str());  // NOLINT(cert-env33-c, concurrency-mt-unsafe)
+    EXPECT_EQ(WEXITSTATUS(ending), 1) << status;
+    EXPECT_EQ(result()["status"], status);
+    EXPECT_EQ(result()["problem"], "endless");
+  }
 }
 
 TEST_F(CommandLine, HelpAndTheManualComeFromTheOptionTable) {

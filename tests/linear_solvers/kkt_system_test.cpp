@@ -56,12 +56,14 @@ class Kkt : public OnEachBackend {
       return infinity;
     }
     applied = correction.applied();
+    step = dv.download();
     return residual(blocks, r, rc, dv.download(), dy.download());
   }
 
   Options options;
   Result result;
   Regularization applied;
+  Values step;
 
  private:
   double residual(const Blocks& blocks, Values r, Values rc, const Values& dv, const Values& dy) const {
@@ -135,6 +137,17 @@ TEST_P(Kkt, DependentConstraintsAreOrdinaryInput) {
                       .barrier = Values(5),
                       .fixed = {false, false, true, true, true}};
   EXPECT_LT(solve(blocks, {1, 1, 0, 0, 0}, {1, 0.1, -7}), 1e-8);
+}
+
+// The second pivot is truly about 10⁻¹³. Replacing it leaves a residual that looks tiny, and a step that is
+// far too short.
+TEST_P(Kkt, NearlyDependentConstraintsAreStillMet) {
+  const Blocks blocks{.hessian = {{1}, {0, 1}},
+                      .jacobian = {{1, 0}, {1, 3e-7}},
+                      .barrier = Values(4),
+                      .fixed = {false, false, true, true}};
+  EXPECT_LT(solve(blocks, {0, 0, 0, 0}, {0, 3e-10}), 1e-3);
+  EXPECT_NEAR(step[1], 1e-3, 1e-5);
 }
 
 TEST_P(Kkt, RefinementUndoesReplacedPivots) {

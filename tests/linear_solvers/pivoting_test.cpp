@@ -1,5 +1,7 @@
 // `ldl` with a pivot threshold: exact inertia, and accurate solutions with no refinement.
 
+#include "kernels/backend/array.hpp"
+#include "linear_solvers/kkt/paired_pivots.hpp"
 #include "linear_solvers/kkt/pivot_policy.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "tests/support/test_matrix.hpp"
@@ -8,7 +10,8 @@ namespace thalweg::testing {
 namespace {
 
 struct PivotedSolve {
-  PivotedSolve(const TestMatrix& matrix, double threshold, int threads = 1, InstructionSet set = widest_instruction_set())
+  PivotedSolve(const TestMatrix& matrix, double threshold, int threads = 1,
+               InstructionSet set = widest_instruction_set())
       : solution(matrix.size()) {
     const Sparsity graph = matrix.sparsity();
     const auto ldl = make_ldl({threads}, set);
@@ -76,14 +79,15 @@ TEST(Pivoting, ThreadsChangeNoBitAndInstructionSetsAgree) {
   const PivotedSolve alone(matrix, 0.01);
   EXPECT_LT(alone.residual, 1e-8);
   EXPECT_EQ(alone.inertia.positive + alone.inertia.negative, matrix.size());
-  for (const int threads : {2, 3}) EXPECT_TRUE(PivotedSolve(matrix, 0.01, threads).solution == alone.solution);
+  for (const int threads : {2, 3})
+    EXPECT_TRUE(PivotedSolve(matrix, 0.01, threads).solution == alone.solution);
   const PivotedSolve plain(matrix, 0.01, 1, InstructionSet::baseline);
   EXPECT_LT(plain.residual, 1e-8);
   EXPECT_EQ(plain.signs(), alone.signs());
 }
 
-// Each pivot of the chain is too small beside its entry in the last row. Delaying them all would end in one dense
-// front of 200,000 columns.
+// Each pivot of the chain is too small beside its entry in the last row. Delaying them all would end in one
+// dense front of 200,000 columns.
 TEST(Pivoting, DelaysDoNotRunAway) {
   constexpr Index links = 200'000;
   TestMatrix matrix(links + 1);
@@ -115,6 +119,76 @@ TEST(Pivoting, ANaNFails) {
   ldl->analyse(graph, matrix.kinds);
   ldl->set_pivot_threshold(0.01);
   EXPECT_FALSE(ldl->factorize(matrix.off_diagonal().data(), matrix.diagonal.data()));
+}
+
+/// States with no curvature, tied by x_k − 0.9 x_{k−1} + u_k / 10 = 0 to controls that have some.
+TestMatrix control_chain(Index stages) {
+  TestMatrix matrix(3 * stages);
+  for (Index k = 0; k < stages; ++k) {
+    const Index row = 2 * stages + k;
+    matrix.kinds[row] = PivotKind::equality;
+    matrix.diagonal[row] = -1e-9;
+    matrix.diagonal[stages + k] = 1;
+    matrix.set(row, k, k % 3 == 0 ? -1 : 1);
+    matrix.set(row, stages + k, 0.1);
+    if (k > 0) matrix.set(row, k - 1, -0.9);
+    if (k % 7 == 1) matrix.set(k, k - 1, 1e-8);
+  }
+  return matrix;
+}
+
+TEST(PairedPivots, EveryStateGetsAConstraintOfItsOwn) {
+  const TestMatrix matrix = control_chain(50);
+  const PivotPairs pairs =
+      match_weak_pivots(matrix.sparsity(), matrix.kinds, matrix.off_diagonal(), matrix.diagonal);
+  for (Index row = 0; row < matrix.size(); ++row) EXPECT_EQ(pairs.all[row], row < 50 ? 100 + row : -1) << row;
+  EXPECT_EQ(pairs.of_weak_variables, pairs.all);
+}
+
+TEST(PairedPivots, AnAugmentingPathFreesAPartner) {
+  TestMatrix matrix(4);  // the first variable would take the only constraint of the second
+  matrix.kinds[2] = matrix.kinds[3] = PivotKind::equality;
+  for (const auto& [row, variable] : {std::pair(2, 0), {3, 0}, {2, 1}}) matrix.set(row, variable, 1);
+  EXPECT_EQ(match_weak_pivots(matrix.sparsity(), matrix.kinds, matrix.off_diagonal(), matrix.diagonal).all,
+            (std::vector{3, 2, -1, -1}));
+}
+
+class Pairs : public OnEachBackend {};
+THALWEG_ON_EACH_BACKEND(Pairs);
+
+TEST_P(Pairs, MendTheFixedOrderAndKeepTheInertia) {
+  const TestMatrix matrix = control_chain(60);
+  const Sparsity graph = matrix.sparsity();
+  const std::vector<double> x = random_vector(matrix.size(), 5);
+  const Vector off_diagonal(backend(), matrix.off_diagonal()), diagonal(backend(), matrix.diagonal);
+  const Vector rhs(backend(), matrix.times(x));
+  Vector solution(backend(), x.size());
+  for (const char* name : {"ldl", "cusolver"}) {
+    const auto factors = make_pairable(backend(), make_factorization(name, backend(), {}));
+    factors->analyse(graph, matrix.kinds);
+    ASSERT_TRUE(factors->factorize(off_diagonal.data(), diagonal.data()));
+    ASSERT_TRUE(factors->pair_weak_pivots(off_diagonal.data(), diagonal.data())) << name;
+    ASSERT_TRUE(factors->factorize(off_diagonal.data(), diagonal.data()));
+    const Inertia inertia = factors->inertia();
+    EXPECT_EQ(inertia.perturbed, 0) << name;
+    EXPECT_EQ((std::array{inertia.positive, inertia.negative, inertia.zero}), matrix.inertia()) << name;
+    factors->solve(rhs.data(), solution.data());
+    EXPECT_THAT(solution.download(), near(x, 1e-11)) << name;
+  }
+}
+
+// Every constraint would like to wait for the few variables, which would make one dense front of them all.
+TEST(Pivoting, TheThresholdFallsWhereDelaysWouldCostTooMuch) {
+  constexpr Index variables = 3, constraints = 100'000;
+  TestMatrix matrix(variables + constraints);
+  for (Index i = variables; i < matrix.size(); ++i) {
+    matrix.kinds[i] = PivotKind::negative;
+    matrix.diagonal[i] = -1e-5;
+    for (Index j = 0; j < variables; ++j) matrix.set(i, j, std::cos(1.0 * i * (j + 1)));
+  }
+  const PivotedSolve pivoted(matrix, 0.01);
+  EXPECT_EQ(pivoted.signs(), (std::array{variables, constraints, 0}));
+  EXPECT_LT(pivoted.residual, 1e-4);
 }
 
 TEST(PivotPolicy, SpellsOfPivotingDoubleUpToALimit) {

@@ -14,6 +14,35 @@ PointEvaluation evaluate_model(const Model& model, const Values& x) {
                      Values(x.size()));
 }
 
+class DenseProducts : public OnEachBackend {};
+THALWEG_ON_EACH_BACKEND(DenseProducts);
+
+// Σ (aᵢᵀx)⁴ / 12 has the Hessian Σ (aᵢᵀx)² aᵢ aᵢᵀ. Some residuals lack a variable, and one variable is in
+// none.
+TEST_P(DenseProducts, ManyLongResidualsGiveOneSmallHessian) {
+  constexpr Index n = 54, residuals = 300;
+  const auto a = [](Index i, Index j) { return j == 5 || j == i % 70 ? 0 : std::sin(1.0 + i * j + j); };
+  const Values point = random_vector(n, 1), direction = random_vector(n, 2);
+  Model model;
+  const Variables x = model.add_variables(n);
+  Values expected(n);
+  for (Index i = 0; i < residuals; ++i) {
+    Expression sum = 0.0;
+    double value = 0, slope = 0;
+    for (Index j = 0; j < n; ++j) {
+      if (a(i, j) != 0) sum += a(i, j) * x[j];
+      value += a(i, j) * point[j];
+      slope += a(i, j) * direction[j];
+    }
+    model.minimise(pow(sum, 4) / 12);
+    for (Index j = 0; j < n; ++j) expected[j] += value * value * slope * a(i, j);
+  }
+  const PatternProblem& problem = ModelAccess::problem(model);
+  EXPECT_EQ(problem.structure().low_rank.rows(), 0);
+  EXPECT_EQ(problem.structure().hessian.entries(), (n - 1) * n / 2);
+  EXPECT_THAT(evaluate_at(backend(), problem, point, {}, direction).hessian_times_v, near(expected, 1e-8));
+}
+
 TEST(Model, FunctionsHaveTheValuesOfTheirNamesakes) {
   const auto formula = [](const auto& a, const auto& b) {
     using std::abs, std::max, std::min;
