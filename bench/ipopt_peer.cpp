@@ -19,9 +19,9 @@ namespace thalweg::bench {
 namespace {
 
 /// Answers Ipopt's callbacks from the evaluator that thalweg uses, running each stage once for each point.
-class Callbacks {
+class IpoptCallbacks {
  public:
-  Callbacks(const Problem& problem, Backend& backend)
+  IpoptCallbacks(const Problem& problem, Backend& backend)
       : structure_(problem.structure()),
         evaluator_(problem.make_evaluator(backend)),
         gradient_(problem.data().variables()),
@@ -45,14 +45,15 @@ class Callbacks {
 
   static bool jacobian(int /*n*/, double* x, bool new_x, int /*m*/, int /*entries*/, int* rows, int* columns,
                        double* values, void* self) {
-    if (values == nullptr) return list(static_cast<Callbacks*>(self)->structure_.jacobian, rows, columns);
+    if (values == nullptr)
+      return list(static_cast<IpoptCallbacks*>(self)->structure_.jacobian, rows, columns);
     std::ranges::copy(at(self, x, new_x, Stage::derivatives).jacobian_, values);
     return true;
   }
 
   static bool hessian(int /*n*/, double* x, bool new_x, double weight, int /*m*/, double* y, bool /*new_y*/,
                       int /*entries*/, int* rows, int* columns, double* values, void* self) {
-    if (values == nullptr) return list(static_cast<Callbacks*>(self)->structure_.hessian, rows, columns);
+    if (values == nullptr) return list(static_cast<IpoptCallbacks*>(self)->structure_.hessian, rows, columns);
     at(self, x, new_x, Stage::derivatives).evaluator_->hessian(weight, y, {values, nullptr, nullptr});
     return true;
   }
@@ -60,7 +61,7 @@ class Callbacks {
   static bool iteration(int /*mode*/, int number, double /*objective*/, double /*primal*/, double /*dual*/,
                         double /*mu*/, double /*step*/, double /*shift*/, double /*alpha_dual*/,
                         double /*alpha_primal*/, int /*trials*/, void* self) {
-    static_cast<Callbacks*>(self)->iterations_ = number;
+    static_cast<IpoptCallbacks*>(self)->iterations_ = number;
     return true;
   }
 
@@ -69,8 +70,8 @@ class Callbacks {
  private:
   enum class Stage : std::uint8_t { none, values, derivatives };
 
-  static Callbacks& at(void* erased, const double* x, bool new_x, Stage needed) {
-    Callbacks& self = *static_cast<Callbacks*>(erased);
+  static IpoptCallbacks& at(void* erased, const double* x, bool new_x, Stage needed) {
+    IpoptCallbacks& self = *static_cast<IpoptCallbacks*>(erased);
     if (new_x || self.stage_ == Stage::none) {
       self.objective_ = self.evaluator_->values(x, self.constraints_.data());
       self.stage_ = Stage::values;
@@ -149,7 +150,7 @@ std::string IpoptPeer::describe() const {
 }
 
 Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::string& log_file) const {
-  using C = Callbacks;
+  using C = IpoptCallbacks;
   const auto create =
       function<void*(int, const double*, const double*, int, const double*, const double*, int, int, int,
                      decltype(&C::objective), decltype(&C::constraints), decltype(&C::gradient),
@@ -182,7 +183,7 @@ Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::s
 
   const Stopwatch clock;
   const auto backend = make_cpu_backend(threads_);
-  Callbacks callbacks(problem, *backend);
+  IpoptCallbacks callbacks(problem, *backend);
   std::vector<double> x = data.x_start;
   double objective = not_a_number;
   const int code = run(ipopt.get(), x.data(), nullptr, &objective, nullptr, nullptr, nullptr, &callbacks);
