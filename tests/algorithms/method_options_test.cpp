@@ -17,7 +17,7 @@ const std::vector<PatternProblem>& varied_problems() {
     const std::string rosenbrock = "100*(X2-X1**2)**2 + (1-X1)**2";
     const Variable positive{1, 0, infinity};
     std::vector<PatternProblem> all;
-    all.reserve(11);
+    all.reserve(13);
     all.emplace_back(hs71());
     all.emplace_back(formula_model({{-1.2}, {1}}, rosenbrock, {{"X1**2 + X2**2", -infinity, 1}}));
     all.emplace_back(formula_model({{-2, -infinity, 0.5}, {1}}, rosenbrock,
@@ -34,6 +34,13 @@ const std::vector<PatternProblem>& varied_problems() {
     all.emplace_back(formula_model({{-1}, {0.001}}, "2*(X1**2 + X2**2 - 1) - X1", {{"X1**2 + X2**2", 1, 1}}));
     all.emplace_back(formula_model({{10, 0, 20}, {10, 0, 11}, {10, 0, 42}}, "-X1*X2*X3",
                                    {{"X1 + 2*X2 + 2*X3", -infinity, 72}}));
+    all.emplace_back(formula_model({{0, 0}, {0, 0}, {0, 0}, {0, 0}}, "X1 - X2 - X3 + (X1 - X2)*(X4 - X3)",
+                                   {{"X1 + 2*X2", -infinity, 8},
+                                    {"4*X1 + X2", -infinity, 12},
+                                    {"X3 + 2*X4", -infinity, 8},
+                                    {"X3 + X4", -infinity, 5}}));
+    all.emplace_back(formula_model({{1}, {1}, {0.5}, {0.5}}, "-X1*X2*X3",
+                                   {{"X1 - 4*SIN(X4)**2"}, {"X1**2 + X2**2 + X3**2", 2.25, 2.25}}));
     // Newton's step is 10¹⁶ times too long here.
     all.emplace_back(formula_model({{1}}, "SQRT(1.0D-16 + X1**2)"));
     return all;
