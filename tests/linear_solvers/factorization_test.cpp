@@ -306,12 +306,7 @@ TEST(Ldl, ColumnCountsMatchElimination) {
 TEST(Mumps, GivesUpWhenDelayedPivotsRunAwayAndTakesTheNextMatrix) {
   if (!has_factorization("mumps")) GTEST_SKIP() << "built without mumps";
   constexpr Index links = 12'000;
-  TestMatrix matrix(links + 1);
-  for (Index i = 0; i < links; ++i) {
-    matrix.diagonal[i] = 3e-9;
-    if (i > 0) matrix.set(i, i - 1, 1e-9);
-    matrix.set(links, i, 1);
-  }
+  TestMatrix matrix = chain_of_weak_pivots(links);
   const Sparsity sparsity = matrix.sparsity();
   const Values off_diagonal = matrix.off_diagonal();
   const auto backend = make_cpu_backend(1);

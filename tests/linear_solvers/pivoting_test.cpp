@@ -90,12 +90,7 @@ TEST(Pivoting, ThreadsChangeNoBitAndInstructionSetsAgree) {
 // dense front of 200,000 columns.
 TEST(Pivoting, DelaysDoNotRunAway) {
   constexpr Index links = 200'000;
-  TestMatrix matrix(links + 1);
-  for (Index i = 0; i < links; ++i) {
-    matrix.diagonal[i] = 3e-9;
-    if (i > 0) matrix.set(i, i - 1, 1e-9);
-    matrix.set(links, i, 1);
-  }
+  TestMatrix matrix = chain_of_weak_pivots(links);
   EXPECT_EQ(PivotedSolve(matrix, 0.01).signs(), (std::array{links, 1, 0}));
 }
 

@@ -111,4 +111,15 @@ inline TestMatrix mesh(Index side, double diagonal) {
   return matrix;
 }
 
+/// A chain of tiny entries, each link of which has a 1 in the last row.
+inline TestMatrix chain_of_weak_pivots(Index links) {
+  TestMatrix matrix(links + 1);
+  for (Index i = 0; i < links; ++i) {
+    matrix.diagonal[i] = 3e-9;
+    if (i > 0) matrix.set(i, i - 1, 1e-9);
+    matrix.set(links, i, 1);
+  }
+  return matrix;
+}
+
 }  // namespace thalweg::testing
