@@ -52,8 +52,8 @@ thalweg_sources(thalweg_internal algorithms/verdicts
   derivative_check.cpp explanations.cpp infeasibility.cpp monitor.cpp point_evaluation.cpp solved_test.cpp
   unboundedness.cpp)
 thalweg_sources(thalweg_internal algorithms/methods/auto
-  barrier_rule.cpp divergence.cpp filter.cpp filter_method.cpp negative_curvature.cpp newton_phase.cpp
-  penalty_phase.cpp root_finding.cpp shortfall.cpp watchdog.cpp)
+  barrier_rule.cpp divergence.cpp filter.cpp filter_method.cpp holding_back.cpp negative_curvature.cpp
+  newton_phase.cpp penalty_phase.cpp root_finding.cpp shortfall.cpp watchdog.cpp)
 thalweg_sources(thalweg_internal algorithms/methods/published
   akrotirianakis_rustem.cpp chen_goldfarb.cpp griva.cpp)
 thalweg_sources(thalweg_internal algorithms/methods/published/liu_sun

@@ -54,6 +54,8 @@ using Catalogue = KernelList<
     // method_kernels.hpp
     struct ConstraintProducts, struct Centrality, struct DualBoxStep, struct FindSlackRows, struct RankTwoUpdate,
     struct RelativeNorms, struct EquationSizes, struct DampingByRoom,
+    // force_kernels.hpp
+    struct WeighOvershoots, struct TurnForces, struct ApplyForces, struct ChargeForcesToBounds,
     // optimality_kernels.hpp
     struct KktResiduals,
     // verdict_kernels.hpp

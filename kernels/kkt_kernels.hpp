@@ -61,15 +61,21 @@ struct WeighLowRank {
   }
 };
 
+/// From 1 up to 1 + `spread`, and different for any two nearby indices (Knuth's multiplicative hash).
+THALWEG_KERNEL double uneven_factor(Index j, double spread) {
+  const auto scattered = static_cast<Index>((static_cast<std::uint32_t>(j) * 2654435769U) >> 1);
+  return 1 + spread * 0x1p-31 * scattered;
+}
+
 struct PrimalDiagonal {
   double* diagonal;
   const double* hessian;
   const double* barrier;
   const double* movable;
-  double primal_shift;
+  double primal_shift, spread;
 
   THALWEG_KERNEL void operator()(Index j) const {
-    const double value = hessian[j] + barrier[j] + primal_shift;
+    const double value = hessian[j] + barrier[j] + primal_shift * uneven_factor(j, spread);
     diagonal[j] = movable[j] != 0 ? value : 1;
   }
 };
@@ -91,10 +97,12 @@ struct CurvatureDeficits {
 /// diagonal += min(shift, factor · deficit)
 struct AddCappedShift {
   double* diagonal;
-  double shift, factor;
+  double shift, factor, spread;
   const double* deficit;
 
-  THALWEG_KERNEL void operator()(Index j) const { diagonal[j] += smaller(factor * deficit[j], shift); }
+  THALWEG_KERNEL void operator()(Index j) const {
+    diagonal[j] += smaller(factor * deficit[j], shift) * uneven_factor(j, spread);
+  }
 };
 
 struct DualDiagonal {

@@ -43,8 +43,9 @@ std::optional<StepTaken> LineSearch::search(const Direction& step, const StepRul
     std::optional<StepTaken> taken;
     bool corrected = false;
     if (acceptance.accepts(iterate_.trial(), alpha)) {
-      const bool cut_short = rule.lengthening && alpha == 1 && steps_.was_shifted();
-      taken = accept(step, cut_short ? lengthen_step(iterate_, step, rule, acceptance) : alpha, rule);
+      const bool may_grow = rule.lengthening && alpha == 1;
+      taken = accept(
+          step, may_grow ? lengthen_step(iterate_, step, steps_.was_shifted(), rule, acceptance) : alpha, rule);
     } else if (trials == 1 && curved &&
                iterate_.trial().infeasibility() >= iterate_.point().infeasibility()) {
       const std::optional<double> length =

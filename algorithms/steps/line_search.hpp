@@ -22,10 +22,13 @@ inline bool at_most(double a, double b, double size) {
   return a - b <= 10 * machine_epsilon * std::abs(size);
 }
 
+/// A change that the rounding errors of a long sum of this size can make.
+inline double noise_of(double size) { return 1e-11 * std::abs(size); }
+
 /// Armijo's rule, for a function of this size. A predicted change that the function's rounding errors would
 /// drown cannot be checked, so then only a rise above those errors is refused.
 inline bool decreases_enough(double change, double alpha, double slope, double fraction, double size) {
-  const double noise = 1e-11 * std::abs(size);
+  const double noise = noise_of(size);
   return std::abs(slope) <= noise ? change <= noise
                                   : at_most(change, fraction * alpha * std::min(slope, 0.0), size);
 }
@@ -71,7 +74,7 @@ struct StepRule {
   double boundary_fraction = std::max(0.99, 1 - mu);  ///< the share of the way to a bound that a step may go
   double shrink = 0.5;
   int corrections = 0;       ///< second-order corrections to try when the first trial fails
-  bool lengthening = false;  ///< lengthen a step that regularization has cut short
+  bool lengthening = false;  ///< a full step may be lengthened
   BoundMultipliers z = BoundMultipliers::to_boundary;
   Multipliers y = Multipliers::with_primal;
   ProductLimits limits{.low = 1e-10 * mu, .high = 1e10 * mu};
@@ -99,6 +102,9 @@ class LineSearch {
   /// Takes a step of this length, and undoes it unless `keep` passes the new iterate with its multipliers.
   std::optional<StepTaken> take_on_probation(const Direction& step, double alpha, const StepRule& rule,
                                              const std::function<bool()>& keep);
+
+  /// Room for any use between two calls.
+  Direction& spare() { return spare_; }
 
  private:
   double bound_multiplier_length(const Direction& step, double alpha, const StepRule& rule);

@@ -8,6 +8,8 @@ namespace {
 /// The backward error of a solution that only serves an estimate. It still shows whether the factors are
 /// usable.
 constexpr double rough_target = 1e-6;
+/// That of any later solution with the same factors.
+constexpr double usable_error = 1e-4;
 
 int expected_factorizations(const StandardForm& form) {
   if (form.bound_count() > 0) return 15;
@@ -78,7 +80,6 @@ bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian
 }
 
 bool NewtonSteps::solve_again(Direction& step) {
-  constexpr double usable_error = 1e-4;
   return system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()) <= usable_error;
 }
 
@@ -114,6 +115,27 @@ bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direc
   const bool accurate = solve_again(corrected);
   complete(step.centering, corrected);
   return accurate;
+}
+
+std::optional<NewtonSteps::Response> NewtonSteps::respond_to(const Vector& forces) {
+  backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
+  double *dv = rhs_.data(), *dy = constraint_rhs_.data();
+  if (system_.solve(forces.data(), dy, dv, dy, rough_target) > usable_error) return std::nullopt;
+  return Response{dv, dy};
+}
+
+void NewtonSteps::keep_shift_from_multipliers(Direction& step) {
+  constexpr double suspect_growth = 1.5;
+  const auto norm_after = [&](const double* dy) {
+    backend_.for_each(form_.m(), Combine{constraint_change_.data(), 1, iterate_.y.data(), 1, dy});
+    return backend_.reduce(form_.m(), Norms{constraint_change_.data()}).l2();
+  };
+  const double with_move = norm_after(step.y.data());
+  if (with_move < suspect_growth * iterate_.multiplier_norm()) return;
+  form_rhs(step.centering, iterate_.point().residual);
+  const std::optional<Response> along = respond_to(rhs_);
+  if (along && norm_after(along->y) < with_move)
+    backend_.for_each(form_.m(), Scale{step.y.data(), 1, along->y});
 }
 
 bool NewtonSteps::solve_for_feasibility(const Point& point, Direction& step) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "algorithms/form/iterate.hpp"
 #include "kernels/method_kernels.hpp"
 #include "linear_solvers/kkt/inertia_correction.hpp"
@@ -60,6 +62,19 @@ class NewtonSteps {
   /// The second-order correction (2.4): solves again with g replaced by alpha · g + g(trial). With `again`,
   /// the g is that of the last correction.
   bool correct(const Direction& step, double alpha, bool again, Direction& corrected);
+
+  /// What a step's v and y change by.
+  struct Response {
+    const double* v;
+    const double* y;
+  };
+  /// With the same factors, the response of a step to forces on v. It is valid until the next solve.
+  /// There is none if the solve is inaccurate.
+  std::optional<Response> respond_to(const Vector& forces);
+  /// Under a shifted Hessian, y has to balance δw times the move towards the constraints. That y then adds
+  /// curvature, which needs a larger δw, and so on without limit. So if the step would make y grow, this aims
+  /// it at the y of a step along the constraints, which does not grow with δw.
+  void keep_shift_from_multipliers(Direction& step);
 
   /// With the same factors, the step of least Δvᵀ Q Δv that satisfies A Δv = −g(point). Sets only v and y.
   bool solve_for_feasibility(const Point& point, Direction& step);

@@ -1,5 +1,8 @@
 #include "algorithms/steps/step_repairs.hpp"
 
+#include <algorithm>
+#include <array>
+
 namespace thalweg {
 namespace {
 
@@ -7,6 +10,8 @@ namespace {
 constexpr double correction_gain = 0.99;
 /// A lengthened step may add this much infeasibility, which is far below any tolerance.
 constexpr double harmless_infeasibility = 1e-9;
+/// Shares of the fall that a full step's slope promises. A quadratic gives a half of it, and x⁴ gives 0.6.
+constexpr double nearly_linear = 0.9, fading_curvature = 0.57;
 
 }  // namespace
 
@@ -24,26 +29,33 @@ std::optional<double> correct_step(Iterate& iterate, NewtonSteps& steps, const D
   return std::nullopt;
 }
 
-double lengthen_step(Iterate& iterate, const Direction& step, const StepRule& rule, Acceptance& acceptance) {
-  constexpr double factor = 4, nearly_linear = 0.9;
+double lengthen_step(Iterate& iterate, const Direction& step, bool shifted, const StepRule& rule,
+                     Acceptance& acceptance) {
   const Point& from = iterate.point();
   const Point& trial = iterate.trial();
+  const double promised = -step.measures.slope;
   const double longest = rule.boundary_fraction / std::max(step.measures.primal_rate, 1e-30);
+  const double most_infeasibility = std::max(shifted ? from.infeasibility() : 0, harmless_infeasibility);
   const auto gain = [&] { return from.barrier_function(rule.mu) - trial.barrier_function(rule.mu); };
-  const auto as_feasible = [&] {
-    return trial.infeasibility() <= std::max(from.infeasibility(), harmless_infeasibility);
-  };
   double alpha = 1;
-  while (step.measures.slope < 0 && gain() >= nearly_linear * alpha * -step.measures.slope && as_feasible() &&
-         factor * alpha <= longest && trial.objective > -infinite_bound) {
+  const auto grows_to = [&](double longer) {
+    if (longer > longest || trial.objective <= -infinite_bound) return false;
     const double before = gain();
-    if (!iterate.try_step(step.v, factor * alpha) || gain() <= before || !as_feasible() ||
-        !acceptance.accepts(trial, 1)) {
-      iterate.try_step(step.v, alpha);
-      acceptance.accepts(trial, 1);
-      break;
+    if (iterate.try_step(step.v, longer) && gain() > before && trial.infeasibility() <= most_infeasibility &&
+        acceptance.accepts(trial, 1)) {
+      alpha = longer;
+      return true;
     }
-    alpha *= factor;
+    iterate.try_step(step.v, alpha);
+    acceptance.accepts(trial, 1);
+    return false;
+  };
+  if (!(promised > 0) || trial.infeasibility() > most_infeasibility) return alpha;
+  if (shifted) {
+    while (gain() >= nearly_linear * alpha * promised && grows_to(4 * alpha)) continue;
+  } else if (gain() > fading_curvature * promised && promised > noise_of(from.objective) &&
+             from.infeasibility() <= harmless_infeasibility) {
+    static_cast<void>(std::ranges::all_of(std::array{2, 3, 5, 8}, grows_to));
   }
   return alpha;
 }

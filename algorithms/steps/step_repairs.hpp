@@ -13,9 +13,15 @@ namespace thalweg {
 std::optional<double> correct_step(Iterate& iterate, NewtonSteps& steps, const Direction& step, double alpha,
                                    const StepRule& rule, Acceptance& acceptance, Direction& corrected);
 
-/// Lengthening. A shifted Hessian cuts a step short where the function is flat or curves down. So a full step
-/// that has been accepted grows for as long as the function falls as fast as its slope promises, at no cost
-/// in feasibility. Returns its length.
-double lengthen_step(Iterate& iterate, const Direction& step, const StepRule& rule, Acceptance& acceptance);
+/// Lengthening. A full step that has been accepted grows, at no cost in feasibility, in two cases:
+///
+///   - A `shifted` Hessian has cut it short where the function is flat or curves down. It grows for as long as
+///     the function falls as fast as its slope promises.
+///   - The curvature fades along it, as at the minimum of x⁴, where Newton's step goes a third of the way. It
+///     grows for as long as the function falls.
+///
+/// Returns its length.
+double lengthen_step(Iterate& iterate, const Direction& step, bool shifted, const StepRule& rule,
+                     Acceptance& acceptance);
 
 }  // namespace thalweg

@@ -7,6 +7,7 @@
 #include "kernels/barrier_kernels.hpp"
 #include "kernels/catalogue.hpp"
 #include "kernels/evaluation_kernels.hpp"
+#include "kernels/force_kernels.hpp"
 #include "kernels/front_kernels.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/method_kernels.hpp"

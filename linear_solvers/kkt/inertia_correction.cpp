@@ -12,6 +12,10 @@ constexpr double tiny_dual_shift = 1e-12, tiny_shift = 1e-10;
 /// A singular problem stays so, and only every so many of its matrices are tried without the shifts.
 constexpr int plain_retry_period = 8;
 
+/// Negative curvature counts as lasting after this many matrices, and as fading once δw has fallen this often.
+constexpr int lasting_streak = 3, fading_streak = 2;
+constexpr double shift_fall = 3, shift_spread = 0.01;
+
 /// A step with a larger backward error is of no use.
 constexpr double usable_error = 1e-6;
 /// Replaced pivots make errors of up to about this size, which can pass for negative curvature that is no
@@ -20,12 +24,23 @@ constexpr double doubtful_curvature = 1e-5;
 
 }  // namespace
 
+/// Negative curvature that lasts will hardly be gone from the next matrix, so trying none wastes a
+/// factorization. It may also mark a saddle between twin parts of a model, which even rounding treats alike
+/// and so never leaves. An uneven shift tells the twins apart.
+void InertiaCorrection::choose_first_shift(const Request& request) {
+  applied_ = request.least;
+  if (!request.matrix.targeted_shift || request.matrix.without_hessian || shifted_streak_ < lasting_streak)
+    return;
+  applied_.spread = shift_spread;
+  if (falling_streak_ < fading_streak) applied_.primal = std::max(applied_.primal, last_primal_ / shift_fall);
+}
+
 /// The schedule of Wächter and Biegler (2006), Algorithm IC: begin below the last δw, and rise fast only
 /// while there is none to go by.
 bool InertiaCorrection::raise_primal() {
   double& shift = applied_.primal;
   if (shift == 0) {
-    shift = last_primal_ == 0 ? 1e-4 : std::max(1e-20, last_primal_ / 3);
+    shift = last_primal_ == 0 ? 1e-4 : std::max(1e-20, last_primal_ / shift_fall);
   } else {
     shift *= last_primal_ == 0 || shift > 1e5 * last_primal_ ? 100 : 8;
   }
@@ -46,7 +61,7 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
   RefinedSolver& solver = system_.solver();
   system_.set_matrix(request.matrix, request.least);
   bool may_doubt_curvature = applied_.primal < doubtful_curvature, checking_curvature = false;
-  applied_ = request.least;
+  choose_first_shift(request);
   if (singular_streak_ < 2 || singular_streak_ % plain_retry_period == 0) tiny_shifts_ = TinyShifts::none;
 
   for (;;) {
@@ -70,7 +85,10 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
     const bool singular = system_.is_overdetermined() && tiny_shifts_ == TinyShifts::none;
     if ((singular || !solver.pivot_more()) && !remedy_singularity(request)) return false;
   }
-  if (applied_.primal > request.least.primal) last_primal_ = applied_.primal;
+  const bool shifted = applied_.primal > request.least.primal;
+  shifted_streak_ = shifted ? shifted_streak_ + 1 : 0;
+  falling_streak_ = applied_.primal < last_primal_ ? falling_streak_ + 1 : 0;
+  if (shifted) last_primal_ = applied_.primal;
   singular_streak_ = tiny_shifts_ != TinyShifts::none ? singular_streak_ + 1 : 0;
   return true;
 }

@@ -32,7 +32,10 @@ class InertiaCorrection {
   bool factorize_and_solve(const Request& request);
 
   /// For matrices that have nothing to do with the earlier ones, whose δw would be no guide.
-  void forget_shifts() { last_primal_ = 0; }
+  void forget_shifts() {
+    last_primal_ = 0;
+    shifted_streak_ = 0;
+  }
 
   Regularization applied() const { return applied_; }
   /// Whether the matrix needed help against singularity, so that the equations may not hold.
@@ -43,12 +46,15 @@ class InertiaCorrection {
  private:
   enum class TinyShifts : std::uint8_t { none, dual, both };
 
+  void choose_first_shift(const Request& request);
   bool raise_primal();
   bool remedy_singularity(const Request& request);
 
   KktSystem& system_;
   Regularization applied_;
   double last_primal_ = 0;  ///< the latest δw that was not zero
+  int shifted_streak_ = 0;  ///< matrices in a row that needed one
+  int falling_streak_ = 0;  ///< those of them for which a smaller one did
   TinyShifts tiny_shifts_ = TinyShifts::none;
   int singular_streak_ = 0;  ///< matrices in a row that needed them
 };

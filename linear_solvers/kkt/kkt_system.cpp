@@ -112,7 +112,7 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
 void KktSystem::form_diagonal(Regularization regularization) {
   double* diagonal = solver_.diagonal();
   backend_.for_each(n_, PrimalDiagonal{diagonal, hessian_diagonal_.data(), barrier_, movable_.data(),
-                                       regularization.primal});
+                                       regularization.primal, regularization.spread});
   backend_.for_each(
       m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_, shifted_,
                        regularization.primal, regularization.dual});
@@ -182,7 +182,7 @@ void KktSystem::form_scaled_diagonal(Regularization regularization) {
   regularization.primal -= spare;
   form_diagonal(regularization);
   if (targeted)
-    backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, curvature_deficits()});
+    backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, regularization.spread, curvature_deficits()});
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
   if (regularization.relative_primal > 0)
     backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});

@@ -32,6 +32,7 @@ struct Regularization {
   double dual = 0;    ///< δc
   /// Further shifts of the equilibrated matrix, which can be as small for each row as rounding allows.
   double relative_primal = 0, relative_dual = 0;
+  double spread = 0;  ///< each variable's δw is larger by an irregular share of up to this
 };
 
 /// Newton's equations for min f(x) subject to c(x) − s = 0, with a diagonal Σ from the bounds on v = (x, s):
@@ -78,7 +79,8 @@ class KktSystem {
 
   Curvature factorize(Regularization regularization);
 
-  /// Solves for right-hand sides r = (rx, rs) and rc. Returns the backward error.
+  /// Solves for right-hand sides r = (rx, rs) and rc, which dv and dy may overwrite. Returns the backward
+  /// error.
   double solve(const double* r, const double* rc, double* dv, double* dy,
                double target = RefinedSolver::usual_target);
 

@@ -15,6 +15,9 @@ namespace {
 constexpr int max_refinement_steps = 6;
 /// Refinement ends at a step that gains less than this factor.
 constexpr double slow_refinement = 0.1;
+/// The same factors give much the same error for another right-hand side. So a solution is not checked if the
+/// last one that was would have met its target with this margin.
+constexpr double trust_margin = 100;
 /// Replaced pivots are harmless if a correction is at most this share of the solution.
 constexpr double settled_change = 1e-3;
 
@@ -107,6 +110,7 @@ bool RefinedSolver::factorize(Index most_negative, Lift lift) {
     context_.backend.for_each(lift.count, Shift{candidate_.data() + lift.first, lift.amount});
   }
   const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
+  unrefined_error_ = infinity;
   factors_in_doubt_ = lifted || (!pivoting_ && active_->inertia().perturbed > 0);
   // A factorization that pivots knows its size only now.
   if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();
@@ -134,7 +138,9 @@ double RefinedSolver::solve(const double* rhs, double* solution, double target) 
   const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
   Backend& backend = context_.backend;
   apply_inverse(rhs, solution);
+  if (!factors_in_doubt_ && trust_margin * unrefined_error_ <= target) return unrefined_error_;
   double error = update_residual(rhs, solution);
+  if (error > 0) unrefined_error_ = error;
   double change = factors_in_doubt_ && error > 0 ? 1 : 0;
   for (int step = 0;
        step < max_refinement_steps && (error > target || change > settled_change) && error < infinity;

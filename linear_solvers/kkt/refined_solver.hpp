@@ -80,6 +80,7 @@ class RefinedSolver {
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
+  double unrefined_error_ = infinity;  ///< of a solution by the present factors
   PivotPolicy policy_;
   bool can_pivot_ = false, pivoting_ = false, factors_in_doubt_ = false;
   Factorization* active_ = nullptr;

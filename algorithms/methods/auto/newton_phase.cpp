@@ -1,5 +1,7 @@
 #include "algorithms/methods/auto/newton_phase.hpp"
 
+#include "algorithms/methods/auto/holding_back.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -30,7 +32,7 @@ NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
       watchdog_(parts, filter_),
       shortfall_(parts, style.proximal),
       divergence_(parts),
-      predictor_(parts.make_direction()) {}
+      predictor_(parts.backend, parts.form.size()) {}
 
 bool NewtonPhase::iterate() {
   if (watchdog_.is_running() && watchdog_.go_on(rule(), [&] { return compute_plain_step(); })) return true;
@@ -74,13 +76,13 @@ bool NewtonPhase::compute_step() {
   if (!barrier_.is_free()) return compute_plain_step();
   NewtonSteps::Request predictor = request(0);
   predictor.rough = true;
-  if (!steps.compute(predictor, predictor_)) return false;
-  barrier_.choose_from(predictor_, steps.regularization().primal > 0);
+  if (!steps.compute(predictor, step)) return false;
+  barrier_.choose_from(step, steps.regularization().primal > 0);
   if (steps.regularization().primal == 0) {
-    const double reach = predictor_.reach();
-    const double weight =
-        reach > credible_reach ? 1 : predictor_.primal_length(1) * predictor_.dual_length(1);
-    const bool solved = steps.solve({predictor_.v.data(), mu(), weight}, NewtonSteps::Form::proximal, step);
+    const double reach = step.reach();
+    const double weight = reach > credible_reach ? 1 : step.primal_length(1) * step.dual_length(1);
+    predictor_.swap(step.v);
+    const bool solved = steps.solve({predictor_.data(), mu(), weight}, NewtonSteps::Form::proximal, step);
     const bool sound = step.measures.slope < 0 || parts_.form.has_constant_derivatives() ||
                        parts_.iterate.point().infeasibility() > slight_infeasibility;
     if (solved && sound && step.reach() >= least_share_of_reach * reach) return true;
@@ -91,9 +93,7 @@ bool NewtonPhase::compute_step() {
 NewtonPhase::Outcome NewtonPhase::filter_step() {
   const auto moved_if = [](bool moved) { return moved ? Outcome::moved : Outcome::rejected; };
   const Point& point = parts_.iterate.point();
-  const bool computed = compute_step();
-  filter_.begin(point, mu(), parts_.step.measures.slope);
-  if (!computed) return Outcome::no_step;
+  if (!compute_step()) return Outcome::no_step;
   const ShortfallGuard::Finding finding = shortfall_.inspect();
   if (finding == ShortfallGuard::Finding::inaccurate_factors) return Outcome::inaccurate;
   // Then the step of y is meaningless.
@@ -101,12 +101,17 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
   if (parts_.step.is_negligible() && point.infeasibility() < slight_infeasibility)
     return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
+  const bool shifted = parts_.steps.regularization().primal > 0;
+  hold_back_at_bounds(parts_);
+  filter_.begin(point, mu(), parts_.step.measures.slope);
   // The Newton model of a convex quadratic program is exact, so there is nothing to check.
-  const bool exact = parts_.form.has_constant_derivatives() && parts_.steps.regularization().primal == 0;
+  const bool exact = parts_.form.has_constant_derivatives() && !shifted;
   if (exact && barrier_.is_free()) return moved_if(parts_.take_longest(rule()));
   if (watchdog_.is_due() && watchdog_.start(rule())) return Outcome::moved;
 
   shortfall_.remove_obstacle();
+  if (shifted && !parts_.form.structure().linear_constraints)
+    parts_.steps.keep_shift_from_multipliers(parts_.step);
   const double before = point.infeasibility();
   if (!parts_.record(parts_.search.search(parts_.step, rule(), filter_), mu())) return Outcome::rejected;
   filter_.commit();

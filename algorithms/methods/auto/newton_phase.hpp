@@ -6,6 +6,7 @@
 //   decide whether μ is free or held, and lower a held μ whose barrier problem is solved (barrier_rule.hpp)
 //   compute the step: with a free μ, a predictor that aims at μ = 0 chooses μ, and a corrector follows
 //   give up if the step cannot reach its linearized constraints (shortfall.hpp)
+//   if bounds cut the step short, hold back the components that run into them (holding_back.hpp)
 //   backtrack until the filter accepts the point (filter.hpp)
 //   if it accepts none: hold μ and try again; then take the step anyway if it lowers the KKT error
 
@@ -58,7 +59,7 @@ class NewtonPhase {
   Watchdog watchdog_;
   ShortfallGuard shortfall_;
   DivergenceDetector divergence_;
-  Direction predictor_;
+  Vector predictor_;  ///< its Δv, which the corrector's centering refers to
   bool diverged_ = false;
   int tiny_ = 0, by_kkt_error_ = 0;  ///< consecutive steps of each sort
 };

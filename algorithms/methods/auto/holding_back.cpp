@@ -1,0 +1,85 @@
+// A bound whose multiplier is still small is nearly invisible to Newton's equations. The step runs into it,
+// and an iteration is spent on each such bound. Forces f on the components that overshoot find many at once:
+//
+//     Q Δv + AᵀΔy = r + f,    A Δv = −g.
+//
+// The step responds linearly to f, through a positive semidefinite matrix. So conjugate gradients find the
+// forces that stop those components short of their bounds, with one solve for each of their iterations. A
+// force is what the bound's multiplier lacks, and is added to it.
+//
+// Gondzio's (1996) correctors have the same aim. They push only as hard as the present multipliers, which is
+// too little where negative curvature drives the step.
+
+#include "algorithms/methods/auto/holding_back.hpp"
+
+#include "kernels/force_kernels.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Fewer are found as quickly one by one.
+constexpr Index many_bounds = 40;
+constexpr int most_solves = 3;
+/// A step that gets this far is left alone.
+constexpr double long_enough = 0.5;
+/// The forces aim at this length, at which a held component goes `gap_used` of the way to its bound.
+double aim_beyond(double length) { return std::min(1.0, 3 * length + 0.1); }
+constexpr double gap_used = 0.7;
+/// A step replaces the one before if it is this much longer, and ends the search at this share of the aim.
+constexpr double worthwhile_gain = 1.2, near_aim = 0.8;
+/// Where the constraints leave a component no choice, no force holds it and Δy grows without limit.
+constexpr double most_multiplier_growth = 10;
+
+}  // namespace
+
+void hold_back_at_bounds(MethodParts& parts) {
+  Direction& step = parts.step;
+  const double first_length = step.primal_length(1), aim = aim_beyond(first_length);
+  if (first_length > long_enough || parts.form.bound_count() < many_bounds) return;
+  const double first_change = first_length * step.measures.slope;
+  const double largest_dy = most_multiplier_growth * std::max(1.0, step.y_norms.max());
+
+  Backend& backend = parts.backend;
+  const StandardForm& form = parts.form;
+  const Index size = form.size(), m = form.m();
+  Direction& held = parts.search.spare();
+  double *forces = held.zl.data(), *direction = held.zu.data();
+  held.v.copy_from(step.v);
+  held.y.copy_from(step.y);
+  backend.for_each(size, Fill{forces, 0});
+  backend.for_each(size, Fill{direction, 0});
+  const double* v = parts.iterate.point().v.data();
+  const double* barrier = parts.steps.barrier_diagonal().data();
+  const double shift = parts.steps.regularization().primal;
+  const Overshoot overshoot{form.box(), v, held.v.data(), forces, gap_used / aim};
+
+  double last = infinity;
+  for (int k = 0; k < most_solves && step.primal_length(1) < near_aim * aim; ++k) {
+    const double weighted = backend.reduce(size, WeighOvershoots{overshoot, barrier, shift}).value;
+    const double kept = std::min(1.0, weighted / std::exchange(last, weighted));
+    if (!(weighted > 0)) return;
+    const double wanted = backend.reduce(size, TurnForces{direction, overshoot, barrier, shift, kept}).value;
+    const auto response = parts.steps.respond_to(held.zu);
+    if (!response) return;
+    const double length = wanted / backend.reduce(size, Dot{direction, response->v}).value;
+    if (!(length > 0 && length < infinity)) return;
+    backend.for_each(m, Combine{held.y.data(), 1, held.y.data(), length, response->y});
+    const auto [moved, dy] = backend.reduce_all(
+        Over{size, ApplyForces{forces, held.v.data(), direction, response->v, length, form.box(), v,
+                               form.gradient().data(), step.centering.mu}},
+        Over{m, Norms{held.y.data()}});
+    if (dy.max() > largest_dy) return;
+    const double reached = 1 / std::max(1.0, moved.primal_rate);
+    const bool descends_less = first_change < 0 && reached * moved.slope > first_change;
+    if (reached < worthwhile_gain * step.primal_length(1) || descends_less) continue;
+
+    step.v.copy_from(held.v);
+    step.y.copy_from(held.y);
+    parts.steps.complete(step.centering, step);
+    const ChargeForcesToBounds charge{step.zl.data(), step.zu.data(), forces, parts.iterate.zl.data(),
+                                      parts.iterate.zu.data()};
+    step.measures.dual_rate = backend.reduce(size, charge).dual_rate;
+  }
+}
+
+}  // namespace thalweg
