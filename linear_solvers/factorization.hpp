@@ -57,7 +57,7 @@ class Factorization {
   /// it begins, the order may be fixed. Returns false if this factorization cannot pivot.
   virtual bool set_pivot_threshold(double /*threshold*/) { return false; }
 
-  /// For the matrix factorized last, if many of its pivots had to be replaced: pairs them into 2 × 2 pivots,
+  /// For the matrix factorized last, if many of its pivots are weak: pairs them into 2 × 2 pivots,
   /// and analyses again for this and all later matrices. Returns whether it did.
   virtual bool pair_weak_pivots(const double* /*off_diagonal*/, const double* /*diagonal*/) { return false; }
 

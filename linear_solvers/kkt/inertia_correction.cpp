@@ -83,7 +83,7 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
       break;
     // No choice of pivots mends a matrix that is known to be singular.
     const bool singular = system_.is_overdetermined() && tiny_shifts_ == TinyShifts::none;
-    if ((singular || !solver.pivot_more()) && !remedy_singularity(request)) return false;
+    if ((singular || !solver.take_more_care()) && !remedy_singularity(request)) return false;
   }
   const bool shifted = applied_.primal > request.least.primal;
   shifted_streak_ = shifted ? shifted_streak_ + 1 : 0;

@@ -106,6 +106,7 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       solution_(backend_, scale_.size()),
       deficits_(backend_, n_),
       overdetermined_(std::ranges::count(solver_.kinds(), PivotKind::equality) > n_) {
+  solver_.set_constraint_rows(n_, m_);
   backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
 }
 
@@ -128,9 +129,9 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   barrier_ = matrix.barrier;
   shifted_ = matrix.shifted;
   has_deficits_ = false;
-  solver_.watch_rows(matrix.exact_multipliers && !overdetermined_ ? n_ + m_ + low_rank_ : n_);
-  uniform_shift_ =
-      matrix.targeted_shift && !matrix.without_hessian && low_rank_ == 0 ? expected.primal : infinity;
+  exact_multipliers_ = matrix.exact_multipliers;
+  least_primal_ = expected.primal;
+  targeted_shift_ = matrix.targeted_shift && !matrix.without_hessian && low_rank_ == 0;
   double* values = solver_.off_diagonal();
   double* scale = scale_.data();
   const Index entries = solver_.sparsity().entries();
@@ -177,8 +178,8 @@ const double* KktSystem::curvature_deficits() {
 void KktSystem::form_scaled_diagonal(Regularization regularization) {
   constexpr double few_variables = 20;
   constexpr double deficit_factor = 2;  // the deficit alone could leave a curvature of zero
-  const bool targeted = regularization.primal > uniform_shift_ && n_ > few_variables;
-  const double spare = targeted ? (regularization.primal - uniform_shift_) * (1 - few_variables / n_) : 0;
+  const bool targeted = targeted_shift_ && regularization.primal > least_primal_ && n_ > few_variables;
+  const double spare = targeted ? (regularization.primal - least_primal_) * (1 - few_variables / n_) : 0;
   regularization.primal -= spare;
   form_diagonal(regularization);
   if (targeted)
@@ -194,11 +195,11 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   form_scaled_diagonal(regularization);
   // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
   const bool may_stop_early = m_ <= n_ / 10;
-  // A redundant row's pivot is about its shift δ, and a fixed order leaves an error of 10⁻¹⁶ / δ in it.
-  constexpr double stable_shift = 1e-8;
-  const RefinedSolver::Lift lift{n_, overdetermined_ && regularization.relative_dual > 0 ? m_ : 0,
-                                 -stable_shift};
-  if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max(), lift))
+  // A step under a shifted Hessian is a rough one anyway.
+  const bool rough = !exact_multipliers_ && regularization.primal > least_primal_;
+  solver_.watch_rows(rough ? 0 : exact_multipliers_ && !overdetermined_ ? n_ + m_ + low_rank_ : n_);
+  if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max(),
+                         overdetermined_ && regularization.relative_dual > 0))
     return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.

@@ -110,7 +110,8 @@ class KktSystem {
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
   Vector deficits_;                  ///< see CurvatureDeficits
   bool has_deficits_ = false;        ///< for this matrix
-  double uniform_shift_ = infinity;  ///< δw is targeted beyond this
+  double least_primal_ = 0;  ///< the δw that was expected
+  bool targeted_shift_ = false, exact_multipliers_ = true;
   bool overdetermined_;
   const double* barrier_ = nullptr;
   const double* shifted_ = nullptr;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <tuple>
+#include <utility>
 
 #include "kernels/backend/array.hpp"
 #include "kernels/factor_kernels.hpp"
@@ -170,8 +171,7 @@ class Pairable final : public Factorization {
   bool pair_weak_pivots(const double* off_diagonal, const double* diagonal) override {
     constexpr Index rows_for_each_pair = 100;
     const Index least = 1 + graph_->rows() / rows_for_each_pair;
-    if (!may_pair_ || inner_->inertia().perturbed < least) return false;
-    may_pair_ = false;
+    if (!std::exchange(may_pair_, false)) return false;
     std::vector<double> values = download(backend_, off_diagonal, graph_->entries());
     const PivotPairs pairs =
         match_weak_pivots(*graph_, kinds_, values, download(backend_, diagonal, graph_->rows()));

@@ -70,8 +70,19 @@ std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
   return factorization;
 }
 
+bool RefinedSolver::replaced_many() const {
+  return !pivoting_ && inertia().perturbed > PivotPolicy::many_replaced * size_;
+}
+
+bool RefinedSolver::take_more_care() {
+  return (!policy_.lifts() && replaced_many() && constraint_rows_.second > 0 && policy_.begin_lifting()) ||
+         pivot_more();
+}
+
 bool RefinedSolver::pivot_more() {
-  if (!pivoting_) {
+  const bool many = replaced_many() || (policy_.lifts() && !pivoting_);
+  policy_.end_lifting();
+  if (many) {
     const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
     if (analysis_->fast->pair_weak_pivots(off_diagonal_.data(), diagonal_.data())) {
       ++context_.result.counts.analyses;
@@ -96,7 +107,7 @@ Factorization& RefinedSolver::fallback() {
   return *analysis_->fallback;
 }
 
-bool RefinedSolver::factorize(Index most_negative, Lift lift) {
+bool RefinedSolver::factorize(Index most_negative, bool dependent) {
   pivoting_ = policy_.pivots();
   can_pivot_ = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
   active_ = can_pivot_ || !pivoting_ ? analysis_->fast.get() : &fallback();
@@ -104,10 +115,11 @@ bool RefinedSolver::factorize(Index most_negative, Lift lift) {
   ++context_.result.counts.factorizations;
   if (pivoting_) ++context_.result.counts.fallback_factorizations;
   active_->limit_negative_eigenvalues(most_negative);
-  const bool lifted = lift.count > 0 && !pivoting_;
+  const bool lifted = (dependent || policy_.lifts()) && !pivoting_;
   if (lifted) {
     candidate_.copy_from(diagonal_);
-    context_.backend.for_each(lift.count, Shift{candidate_.data() + lift.first, lift.amount});
+    const auto [first, count] = constraint_rows_;
+    context_.backend.for_each(count, Shift{candidate_.data() + first, -PivotPolicy::lift});
   }
   const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
   unrefined_error_ = infinity;
@@ -141,22 +153,23 @@ double RefinedSolver::solve(const double* rhs, double* solution, double target) 
   if (!factors_in_doubt_ && trust_margin * unrefined_error_ <= target) return unrefined_error_;
   double error = update_residual(rhs, solution);
   if (error > 0) unrefined_error_ = error;
-  double change = factors_in_doubt_ && error > 0 ? 1 : 0;
+  double change = factors_in_doubt_ && error > 0 && watched_rows_ > 0 ? infinity : 0;
   for (int step = 0;
        step < max_refinement_steps && (error > target || change > settled_change) && error < infinity;
        ++step) {
     apply_inverse(residual_.data(), candidate_.data());
     const double last_change = change;
-    if (factors_in_doubt_) {
+    if (change > 0) {
       const auto [correction, whole] = backend.reduce_all(Over{watched_rows_, Norms{candidate_.data()}},
                                                           Over{watched_rows_, Norms{solution}});
       change = correction.max() > 0 ? correction.max() / whole.max() : 0;
     }
     backend.for_each(size_, Combine{candidate_.data(), 1, candidate_.data(), 1, solution});
     const double refined = update_residual(rhs, candidate_.data());
-    if (refined >= error) break;
+    if (refined >= std::max(error, target)) break;
     backend.for_each(size_, Scale{solution, 1, candidate_.data()});
-    const bool slow = refined > slow_refinement * error || change > slow_refinement * last_change;
+    const bool slow = refined > std::max(target, slow_refinement * error) ||
+                      change > std::max(settled_change, slow_refinement * last_change);
     error = refined;
     if (slow) break;
   }

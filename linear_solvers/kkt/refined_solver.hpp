@@ -34,14 +34,13 @@ class RefinedSolver {
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
 
-  /// An addition to some diagonal entries that only a fixed order sees, and that refinement has to undo.
-  struct Lift {
-    Index first, count;
-    double amount;
-  };
+  /// Names the rows of the constraints. To lift them is to lower their diagonal entries for a fixed order
+  /// only, which refinement then has to undo.
+  void set_constraint_rows(Index first, Index count) { constraint_rows_ = {first, count}; }
 
-  /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes.
-  bool factorize(Index most_negative = std::numeric_limits<Index>::max(), Lift lift = {});
+  /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes. Rows
+  /// that are known to be `dependent` are lifted at once.
+  bool factorize(Index most_negative = std::numeric_limits<Index>::max(), bool dependent = false);
   Inertia inertia() const { return active_->inertia(); }
 
   static constexpr double usual_target = 1e-10;
@@ -50,8 +49,10 @@ class RefinedSolver {
 
   // These take effect with the next factorization. See PivotPolicy.
   void next_matrix() { policy_.next_matrix(); }
-  /// For factors that have failed. Pairs their pivots if that promises to mend the fixed order, and otherwise
-  /// turns to pivoting. Returns false if they were computed with pivoting.
+  /// For factors that have failed to give a solution. Returns false if they were computed with pivoting.
+  bool take_more_care();
+  /// The same for an inertia in doubt, which lifting would not settle. Pairs the pivots if that promises to
+  /// mend the fixed order, and otherwise turns to pivoting.
   bool pivot_more();
   /// Turns to pivoting, and leaves the present factors usable.
   void pivot_next() { policy_.begin_spell(); }
@@ -69,6 +70,7 @@ class RefinedSolver {
  private:
   std::unique_ptr<Factorization> analyse_first_choice();
   Factorization& fallback();
+  bool replaced_many() const;
   void apply_inverse(const double* rhs, double* solution);
   double update_residual(const double* rhs, const double* solution);
 
@@ -77,6 +79,7 @@ class RefinedSolver {
   std::shared_ptr<KktAnalysis> analysis_;
   Index size_;
   Index watched_rows_;
+  std::pair<Index, Index> constraint_rows_;
   SparseRows rows_;
   Vector off_diagonal_, diagonal_;
   Vector residual_, candidate_;
