@@ -22,7 +22,7 @@ thalweg_sources(thalweg_internal linear_solvers/device_ldl
 thalweg_sources(thalweg_internal linear_solvers/ldl
   delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
   pivoted_front.cpp substitution.cpp
-  supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp)
+  supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp two_ended_order.cpp)
 thalweg_sources(thalweg_internal problems
   read_model.cpp)
 thalweg_sources(thalweg_internal problems/callbacks
@@ -64,7 +64,8 @@ thalweg_sources(thalweg_internal algorithms/methods/published/yamashita
 # Files that are slow to compile or have definitions of their own are never merged with others.
 target_sources(thalweg_internal PRIVATE
   kernels/backend/backends.cpp kernels/backend/cpu/cpu_backend.cpp kernels/backend/modules.cpp
-  kernels/backend/strict/strict_backend.cpp linear_solvers/factorization.cpp linear_solvers/mumps/ranks.cpp
+  kernels/backend/strict/strict_backend.cpp linear_solvers/factorization.cpp linear_solvers/mixing.cpp
+  linear_solvers/mumps/ranks.cpp
   interfaces/library/solver.cpp)
 target_link_libraries(thalweg_internal
   PUBLIC fmt::fmt

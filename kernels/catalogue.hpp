@@ -15,6 +15,8 @@ template <class Terms>
 struct FoldBlocks;
 template <class Terms>
 struct FoldRows;
+template <class Terms>
+struct SingleTerms;
 template <Index width>
 struct EvaluateTapes;
 
@@ -24,9 +26,9 @@ using Catalogue = KernelList<
     struct Fill, struct Shift, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
     struct MultiplyByGathered, struct Divide, struct Dot, struct Norms, struct ProductNorms,
     // row_kernels.hpp
-    FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>,
+    FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>, SingleTerms<LinearTerms>,
     FoldBlocks<struct AbsoluteTerms>, FoldRows<AbsoluteTerms>,
-    FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>,
+    FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>, SingleTerms<BilinearTerms>,
     FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>,
     FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>,
     FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>,

@@ -143,13 +143,27 @@ struct DualScale {
   }
 };
 
+/// Scales rows and columns. An index is a block of entries, so that a long row is shared out.
 struct ScaleEntries {
+  static constexpr Index block = 32, grain = 512;
   double* values;
-  const Index* rows;
+  Index entries;
+  const Index* first_rows;  ///< by block
+  const Index* start;
   const Index* columns;
   const double* scale;
 
-  THALWEG_KERNEL void operator()(Index p) const { values[p] *= scale[rows[p]] * scale[columns[p]]; }
+  THALWEG_KERNEL void operator()(Index k) const {
+    const Index end = entries - k * block > block ? (k + 1) * block : entries;
+    for (Index p = k * block, row = first_rows[k]; p < end; ++row) {
+      const Index row_end = start[row + 1] < end ? start[row + 1] : end;
+      double factor = scale[row];
+      for (; p < row_end; ++p) {
+        values[p] *= factor * scale[columns[p]];
+        THALWEG_KEEP_SCALAR(factor);
+      }
+    }
+  }
 };
 
 struct ScaleDiagonal {

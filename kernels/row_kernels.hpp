@@ -81,6 +81,15 @@ struct ScaledMagnitudes {
   THALWEG_KERNEL double operator()(Index p) const { return fabs(values[p] * scale[index[p]]); }
 };
 
+/// For rows that all have exactly one term.
+template <class Terms>
+struct SingleTerms {
+  Terms terms;
+  double* out;
+
+  THALWEG_KERNEL void operator()(Index row) const { out[row] = terms(row); }
+};
+
 /// A long row would keep one thread busy while the others wait. Its terms are first folded in aligned
 /// blocks of this size, all in parallel.
 inline constexpr Index terms_per_block = 32;

@@ -25,6 +25,8 @@ class StagedOnHost final : public Factorization {
 
   void keep_together(std::span<const Index> partners) override { host_->keep_together(partners); }
 
+  bool mix(const Mixing& mixing) override { return host_->mix(mixing); }
+
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
     host_->analyse(off_diagonal, kinds);
     values_.resize(off_diagonal.entries());

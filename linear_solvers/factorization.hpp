@@ -12,6 +12,7 @@ namespace thalweg {
 
 class Backend;
 class Ranks;
+struct Mixing;
 
 /// What a row's pivot is expected to be. A fixed-order factorization orders by it, and takes from it the
 /// sign of a pivot that it has to replace.
@@ -49,6 +50,10 @@ class Factorization {
   /// A wish for the next analysis: `partners` has a later row for some rows and −1 for the others, and each
   /// such row should be eliminated just before its partner. It must live until that analysis ends.
   virtual void keep_together(std::span<const Index> /*partners*/) {}
+
+  /// Asks the next analysis to apply this congruence to its matrices, and to undo it in their solutions.
+  /// Returns false if it cannot. It must outlive that analysis's factors.
+  virtual bool mix(const Mixing& /*mixing*/) { return false; }
 
   /// `off_diagonal` has both triangles. It and `kinds` must outlive the factorization.
   virtual void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) = 0;

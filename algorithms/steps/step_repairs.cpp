@@ -51,7 +51,7 @@ double lengthen_step(Iterate& iterate, const Direction& step, bool shifted, cons
     return false;
   };
   if (!(promised > 0) || trial.infeasibility() > most_infeasibility) return alpha;
-  if (shifted) {
+  if (shifted && gain() >= nearly_linear * promised) {
     while (gain() >= nearly_linear * alpha * promised && grows_to(4 * alpha)) continue;
   } else if (gain() > fading_curvature * promised && promised > noise_of(from.objective) &&
              from.infeasibility() <= harmless_infeasibility) {

@@ -77,14 +77,15 @@ ThinLevels level_thin_columns(const SupernodalPlan& plan) {
   }
 
   SumCollector updates(plan.values, levels + 1), substitutions(plan.order.size(), levels + 1);
-  const Position* target = plan.thin_targets.data();
   for (Index j = 0; j < count; ++j) {
+    const Position* target = plan.thin_targets.data() + plan.first_target[j];
     for (Index q = thin.start[j]; q < thin.start[j + 1]; ++q) {
       const Index column = thin.column[q];
       const Index needed_at = column < count ? level[column] : levels;
       substitutions.add(column, needed_at, count + q, j);
-      for (Index p = q; p < thin.start[j + 1]; ++p)
-        updates.add(*target++, needed_at, count + p, count + q, j);
+      updates.add(plan.diagonal[column], needed_at, count + q, count + q, j);
+      for (Index p = q + 1; p < thin.start[j + 1]; ++p)
+        updates.add(count + thin.start[j] + *target++, needed_at, count + p, count + q, j);
     }
   }
   return {group_by_key(level, levels), std::move(updates).finish(), std::move(substitutions).finish()};

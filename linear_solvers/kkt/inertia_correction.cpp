@@ -59,7 +59,10 @@ bool InertiaCorrection::remedy_singularity(const Request& request) {
 bool InertiaCorrection::factorize_and_solve(const Request& request) {
   using enum KktSystem::Curvature;
   RefinedSolver& solver = system_.solver();
-  system_.set_matrix(request.matrix, request.least);
+  KktSystem::Matrix matrix = request.matrix;
+  // The first δw is a guess that overshoots, and the caps on it would then be all that decides the step.
+  matrix.targeted_shift = matrix.targeted_shift && last_primal_ > 0;
+  system_.set_matrix(matrix, request.least);
   bool may_doubt_curvature = applied_.primal < doubtful_curvature, checking_curvature = false;
   choose_first_shift(request);
   if (singular_streak_ < 2 || singular_streak_ % plain_retry_period == 0) tiny_shifts_ = TinyShifts::none;

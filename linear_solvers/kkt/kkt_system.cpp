@@ -9,6 +9,17 @@
 #include "kernels/vector_kernels.hpp"
 
 namespace thalweg {
+namespace {
+
+std::vector<Index> first_rows_of_blocks(const Sparsity& matrix) {
+  std::vector<Index> rows;
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    while (std::int64_t{size_of(rows)} * ScaleEntries::block < matrix.start[row + 1]) rows.push_back(row);
+  }
+  return rows;
+}
+
+}  // namespace
 
 DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
     : jacobian(structure.hessian.entries()),
@@ -95,7 +106,8 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
       rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
       sources_(backend_, assembly.sources),
-      entry_rows_(backend_, solver_.sparsity().entry_rows()),
+      entry_rows_(backend_, low_rank_ > 0 ? solver_.sparsity().entry_rows() : std::vector<Index>()),
+      block_rows_(backend_, first_rows_of_blocks(solver_.sparsity())),
       diagonal_sources_(backend_, assembly.diagonal_sources),
       movable_(backend_, assembly.movable),
       hessian_diagonal_(backend_, n_),
@@ -157,7 +169,8 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
   rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 1);
   backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
-  backend_.for_each(entries, ScaleEntries{values, entry_rows_.data(), solver_.columns(), scale});
+  backend_.for_each(size_of(block_rows_),
+ ScaleEntries{values, entries, block_rows_.data(), rows_.start(), solver_.columns(), scale});
 }
 
 const double* KktSystem::curvature_deficits() {

@@ -105,7 +105,9 @@ class KktSystem {
   Index n_, m_, low_rank_;
   RefinedSolver solver_;
   RowFolder rows_;  ///< in two parts: primal, and the rest
-  Array<Index> sources_, entry_rows_, diagonal_sources_;
+  Array<Index> sources_;
+  Array<Index> entry_rows_;  ///< only with a low-rank part
+  Array<Index> block_rows_, diagonal_sources_;
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
   Vector deficits_;                  ///< see CurvatureDeficits

@@ -9,12 +9,10 @@
 #include "kernels/factor_kernels.hpp"
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "linear_solvers/mixing.hpp"
 
 namespace thalweg {
 namespace {
-
-/// |t|. It is irrational, so that no model's round numbers make the new pivot cancel.
-constexpr double mixing = 0.6180339887498949;
 
 /// out[destination] += weight · in[source], for distinct destinations.
 class Additions {
@@ -54,32 +52,36 @@ Index position_of(const Sparsity& graph, Index row, Index column) {
          static_cast<Index>(std::ranges::lower_bound(graph.row(row), column) - graph.row(row).begin());
 }
 
-/// With e(v) for the partner of v, and t(v) = 0 where there is none,
-///
-///     K'(v, w) = K(v, w) + t(v) K(e(v), w) + t(w) K(v, e(w)) + t(v) t(w) K(e(v), e(w)).
-///
-/// Constraints meet only on the diagonal, so the last term is there only for v = w.
+/// The sign of each t is that of the pair's own entry, so that the new pivot is positive.
+Mixing plan_mixing(const Sparsity& graph, std::vector<Index> partners, std::span<const double> values) {
+  Mixing mixing{std::move(partners), std::vector<std::int8_t>(graph.rows(), 0)};
+  for (Index v = 0; v < graph.rows(); ++v) {
+    const Index e = mixing.partners[v];
+    if (e < v) continue;
+    mixing.partners[e] = v;
+    mixing.sign[v] = values[position_of(graph, v, e)] < 0 ? -1 : 1;
+  }
+  return mixing;
+}
+
+/// Forms K' on the back end, for a factorization that cannot mix by itself.
 class Congruence {
  public:
-  Congruence(Backend& backend, const Sparsity& graph, const std::vector<Index>& partner,
-             std::span<const double> values)
+  Congruence(Backend& backend, const Sparsity& graph, const Mixing& mixing)
       : backend_(backend), size_(graph.rows()), diagonal_(backend, size_), vector_(backend, size_) {
-    std::vector<double> t(size_, 0);
-    std::vector<Index> variable_of(size_, -1);
     Additions::Lists pairs, squares, crosses;
     for (Index v = 0; v < size_; ++v) {
-      if (partner[v] < 0) continue;
-      const Index p = position_of(graph, v, partner[v]);
-      t[v] = std::copysign(mixing, values[p]);
-      variable_of[partner[v]] = v;
-      pairs.add(v, partner[v], t[v]);
-      squares.add(v, partner[v], t[v] * t[v]);
-      crosses.add(v, p, 2 * t[v]);
+      if (!mixing.is_mixed(v)) continue;
+      const Index e = mixing.partners[v];
+      const double t = mixing.t(v);
+      pairs.add(v, e, t);
+      squares.add(v, e, t * t);
+      crosses.add(v, position_of(graph, v, e), 2 * t);
     }
     pairs_ = {backend, pairs};
     squares_ = {backend, squares};
     crosses_ = {backend, crosses};
-    plan_off_diagonal(graph, partner, variable_of, t);
+    plan_off_diagonal(graph, mixing);
     off_diagonal_ = Vector(backend, sparsity_.column.size());
   }
 
@@ -105,23 +107,16 @@ class Congruence {
   }
 
  private:
-  void plan_off_diagonal(const Sparsity& graph, const std::vector<Index>& partner,
-                         const std::vector<Index>& variable_of, const std::vector<double>& t) {
-    enum class Term : std::uint8_t { own, row_partner, column_partner };
+  void plan_off_diagonal(const Sparsity& graph, const Mixing& mixing) {
+    using Term = Mixing::Term;
     std::vector<std::tuple<Index, Term, Index>> terms;  // of one row: the column, and the source
     std::vector<Index> own_sources;
     own_sources.reserve(graph.column.size());
     Additions::Lists by_row, by_column, within;
     for (Index v = 0; v < size_; ++v) {
       terms.clear();
-      for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
-        terms.emplace_back(graph.column[p], Term::own, p);
-        const Index w = variable_of[graph.column[p]];
-        if (w >= 0 && w != v) terms.emplace_back(w, Term::column_partner, p);
-      }
-      for (Index e = partner[v], p = e < 0 ? 0 : graph.start[e]; e >= 0 && p < graph.start[e + 1]; ++p) {
-        if (graph.column[p] != v) terms.emplace_back(graph.column[p], Term::row_partner, p);
-      }
+      mixing.for_each_term(graph, v,
+ [&](Index w, Term term, Index source) { terms.emplace_back(w, term, source); });
       std::ranges::sort(terms);
       for (const auto& [w, term, source] : terms) {
         if (sparsity_.entries() == sparsity_.start.back() || sparsity_.column.back() != w) {
@@ -129,10 +124,9 @@ class Congruence {
           own_sources.push_back(term == Term::own ? source : -1);
         }
         const Index place = sparsity_.entries() - 1;
-        if (term == Term::row_partner) by_row.add(place, source, t[v]);
-        if (term == Term::column_partner) by_column.add(place, source, t[w]);
-        if (partner[v] == w) within.add(place, w, t[v]);
-        if (partner[w] == v) within.add(place, v, t[w]);
+        if (term == Term::row_partner) by_row.add(place, source, mixing.t(v));
+        if (term == Term::column_partner) by_column.add(place, source, mixing.t(w));
+        if (mixing.partners[v] == w) within.add(place, std::max(v, w), mixing.t(std::min(v, w)));
       }
       sparsity_.end_row();
     }
@@ -173,15 +167,17 @@ class Pairable final : public Factorization {
     const Index least = 1 + graph_->rows() / rows_for_each_pair;
     if (!std::exchange(may_pair_, false)) return false;
     std::vector<double> values = download(backend_, off_diagonal, graph_->entries());
-    const PivotPairs pairs =
+    PivotPairs pairs =
         match_weak_pivots(*graph_, kinds_, values, download(backend_, diagonal, graph_->rows()));
     const auto count = [](const std::vector<Index>& partners) {
       return std::ranges::count_if(partners, [](Index row) { return row >= 0; });
     };
     if (count(pairs.all) < least) return false;
     inner_->analyse(no_rows_, {});  // frees the old factors before anything new is built
-    if (count(pairs.of_weak_variables) > 0)
-      congruence_.emplace(backend_, *graph_, pairs.of_weak_variables, values);
+    if (count(pairs.of_weak_variables) > 0) {
+      mixing_ = plan_mixing(*graph_, std::move(pairs.of_weak_variables), values);
+      if (!inner_->mix(mixing_)) congruence_.emplace(backend_, *graph_, mixing_);
+    }
     values = std::vector<double>();
     inner_->keep_together(pairs.all);
     inner_->analyse(congruence_ ? congruence_->sparsity() : *graph_, kinds_);
@@ -208,6 +204,7 @@ class Pairable final : public Factorization {
   const Sparsity no_rows_;
   std::span<const PivotKind> kinds_;
   bool may_pair_ = false;
+  Mixing mixing_;
   std::optional<Congruence> congruence_;
   std::unique_ptr<Factorization> inner_;  ///< refers to the sparsities above
 };

@@ -7,24 +7,6 @@
 namespace thalweg {
 namespace {
 
-/// Column k adopts the root of every subtree that row k touches (Liu, 1990). Shortcuts to the roots keep
-/// the climbs short.
-std::vector<Index> parents(const Sparsity& graph, const std::vector<Index>& order,
-                           const std::vector<Index>& position) {
-  std::vector<Index> parent(order.size(), no_parent);
-  std::vector<Index> shortcut(order.size(), no_parent);
-  for (Index k = 0; k < size_of(order); ++k) {
-    for (const Index neighbour : graph.row(order[k])) {
-      for (Index node = position[neighbour]; node < k;) {
-        const Index next = std::exchange(shortcut[node], k);
-        if (next == no_parent) parent[node] = k;
-        node = next == no_parent ? k : next;
-      }
-    }
-  }
-  return parent;
-}
-
 /// Row i of L is a subtree. Give its leaves +1, and −1 to the common ancestor of each two consecutive leaves
 /// and to the parent of i: a node's subtree then sums to 1 exactly if the node is in that row (Gilbert, Ng
 /// and Peyton, 1994). This takes time in the size of the matrix, not of L.
@@ -65,6 +47,24 @@ std::vector<Index> count_below(const Sparsity& graph, const EliminationTree& tre
 
 }  // namespace
 
+// Column k adopts the root of every subtree that row k touches (Liu, 1990). Shortcuts to the roots keep
+// the climbs short.
+std::vector<Index> elimination_parents(const Sparsity& graph, const std::vector<Index>& order,
+                           const std::vector<Index>& position) {
+  std::vector<Index> parent(order.size(), no_parent);
+  std::vector<Index> shortcut(order.size(), no_parent);
+  for (Index k = 0; k < size_of(order); ++k) {
+    for (const Index neighbour : graph.row(order[k])) {
+      for (Index node = position[neighbour]; node < k;) {
+        const Index next = std::exchange(shortcut[node], k);
+        if (next == no_parent) parent[node] = k;
+        node = next == no_parent ? k : next;
+      }
+    }
+  }
+  return parent;
+}
+
 std::vector<Index> inverse_permutation(const std::vector<Index>& permutation) {
   std::vector<Index> inverse(permutation.size());
   for (Index k = 0; k < size_of(permutation); ++k) inverse[permutation[k]] = k;
@@ -92,7 +92,7 @@ EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>
                                  std::string_view ordering) {
   const Index n = size_of(order);
   std::vector<Index> position = inverse_permutation(order);
-  const std::vector<Index> parent = parents(graph, order, position);
+  const std::vector<Index> parent = elimination_parents(graph, order, position);
   const std::vector<Index> number = postorder_numbers(parent);
 
   EliminationTree tree{ordering, std::vector<Index>(n), std::vector<Index>(n), {}};

@@ -69,7 +69,7 @@ class WorkTree {
     std::size_t best_count = 0;
     double below = subtree_time[size_], above = 0, best = 0.9 * below;
     for (subtrees.emplace(below, size_);
-         !subtrees.empty() && above < best && subtrees.top().first > below / (16 * threads);) {
+         !subtrees.empty() && above + below / threads < best && subtrees.top().first > below / (16 * threads);) {
       const Index node = top.emplace_back(subtrees.top().second);
       subtrees.pop();
       for (const Index child : children.row(node)) subtrees.emplace(subtree_time[child], child);
@@ -127,16 +127,14 @@ void share_thin_columns(const Sparsity& thin, const WorkTree& tree, const std::v
     runs.back().end = run.end;
   };
   double total = 0, waiting = 0;
-  std::size_t targets = 0;
   for (Index j = 0; j < thin.rows(); ++j) {
     const Index count = size_of(thin.row(j)), own = count_own_rows(thin.row(j), tree, thread_of);
     const bool in_team = thread_of[j] != in_top, split = in_team && own < count;
-    const Run run{j, j + 1, split ? own : Run::whole, targets};
+    const Run run{j, j + 1, split ? own : Run::whole};
     if (in_team) append(schedule.teams[thread_of[j]].thin, run);
     if (split || !in_team) append(schedule.thin_after, run);
     total += thin_time(count);
     waiting += split || !in_team ? thin_time(count - own) : 0;
-    targets += count * (count + 1) / 2;
   }
   if (waiting < 0.4 * total) return schedule.thin_before.clear();
   schedule.thin_after = {};
@@ -170,7 +168,7 @@ FrontSchedule schedule_fronts(const SupernodalPlan& plan, int threads) {
   const Index count = size_of(plan.supernodes);
   const WorkTree tree(plan);
   const std::vector<int> thread_of = threads > 1 ? tree.assign_threads(threads) : std::vector<int>{};
-  FrontSchedule schedule{.thin_before = {{0, plan.thin.rows(), FrontSchedule::ThinRun::whole, 0}},
+  FrontSchedule schedule{.thin_before = {{0, plan.thin.rows(), FrontSchedule::ThinRun::whole}},
                          .own_rows = std::vector<Index>(count, in_top)};
   if (!thread_of.empty()) {
     schedule.teams.resize(threads);

@@ -15,7 +15,6 @@ struct FrontSchedule {
     static constexpr Index whole = -1;
     Index first, end;
     Index own;
-    std::size_t targets;  ///< where the first column's begin in the plan's list
   };
   struct Team {
     std::vector<ThinRun> thin;

@@ -7,6 +7,7 @@
 
 #include "linear_solvers/ldl/multifrontal.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
+#include "linear_solvers/mixing.hpp"
 
 namespace thalweg {
 namespace {
@@ -21,13 +22,21 @@ class Ldl final : public Factorization {
 
   void keep_together(std::span<const Index> partners) override { partners_ = partners; }
 
+  bool mix(const Mixing& mixing) override {
+    next_mixing_ = &mixing;
+    return true;
+  }
+
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
     graph_ = &off_diagonal;
     kinds_ = kinds;
     fixed_.reset();
     pivoting_.reset();
-    const EliminationTree tree = choose_ordering(
-        off_diagonal, kinds, {settings_.expected_factorizations, false, std::exchange(partners_, {})});
+    mixing_ = std::exchange(next_mixing_, nullptr);
+    const OrderingGoal goal{settings_.expected_factorizations, false, std::exchange(partners_, {})};
+    const EliminationTree tree = mixing_ != nullptr
+                                     ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
+                                     : choose_ordering(off_diagonal, kinds, goal);
     description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", tree.ordering,
                                tree.entries, tree.operations);
     plan(tree);
@@ -42,7 +51,7 @@ class Ldl final : public Factorization {
   void limit_negative_eigenvalues(Index most) override { most_negative_ = most; }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
-    if (!wanted()) plan(elimination_tree(*graph_, (fixed_ ? fixed_ : pivoting_)->plan().order, {}));
+    if (!wanted()) plan(tree_of((fixed_ ? fixed_ : pivoting_)->plan().order));
     active_ = wanted().get();
     return active_->factorize(off_diagonal, diagonal, most_negative_, threshold_);
   }
@@ -53,16 +62,22 @@ class Ldl final : public Factorization {
  private:
   std::unique_ptr<Multifrontal>& wanted() { return threshold_ > 0 ? pivoting_ : fixed_; }
 
+  EliminationTree tree_of(const std::vector<Index>& order) const {
+    return mixing_ != nullptr ? elimination_tree(mixing_->mixed_graph(*graph_), order, {})
+                              : elimination_tree(*graph_, order, {});
+  }
+
   void plan(const EliminationTree& tree) {
     const bool pivoting = threshold_ > 0;
     wanted() = std::make_unique<Multifrontal>(
-        plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide), kinds_,
+        plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide, mixing_), kinds_,
         settings_.threads, set_, pivoting);
     active_ = wanted().get();
   }
 
   FactorizationSettings settings_;
   std::span<const Index> partners_;
+  const Mixing *mixing_ = nullptr, *next_mixing_ = nullptr;
   InstructionSet set_;
   const Sparsity* graph_ = nullptr;
   std::span<const PivotKind> kinds_;

@@ -9,6 +9,7 @@
 #include "linear_solvers/ldl/parallel.hpp"
 #include "linear_solvers/ldl/substitution.hpp"
 #include "linear_solvers/ldl/thin_elimination.hpp"
+#include "linear_solvers/mixing.hpp"
 
 namespace thalweg {
 namespace {
@@ -86,9 +87,11 @@ void Multifrontal::solve(const double* rhs, double* solution) {
   in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t j = first; j < end; ++j) permuted_[j] = rhs[plan_.order[j]];
   });
+  mix_vector(false);
   substitute(set_,
              {plan_, schedule_, values_.get(), inverse_pivots_.data(), panels_, inverse_couplings_.data()},
              permuted_.data(), {scratch_.get(), scratch_per_thread_, waiting_.get()});
+  mix_vector(true);
   in_shares(threads_, permuted_.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t row = first; row < end; ++row) solution[row] = permuted_[column_of_[row]];
   });
@@ -105,6 +108,37 @@ void Multifrontal::load(const double* off_diagonal, const double* diagonal) {
   });
   in_shares(threads_, plan_.sources.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end; ++k) values[plan_.destinations[k]] = off_diagonal[plan_.sources[k]];
+  });
+  mix_matrix(off_diagonal);
+}
+
+/// Turns the loaded K into K', as in mixing.hpp.
+void Multifrontal::mix_matrix(const double* off_diagonal) {
+  double* values = values_.get();
+  for (std::size_t list = 0; list < plan_.additions.size(); ++list) {
+    const double t = list % 2 == 1 ? Mixing::amount : -Mixing::amount;
+    const std::span additions(plan_.additions[list]);
+    in_shares(threads_, additions.size(), [&](std::size_t first, std::size_t end) {
+      for (const auto [source, destination] : additions.subspan(first, end - first))
+        values[destination] += t * off_diagonal[source];
+    });
+  }
+  in_shares(threads_, plan_.mixed_pairs.size(), [&](std::size_t first, std::size_t end) {
+    for (const auto& pair : std::span(plan_.mixed_pairs).subspan(first, end - first)) {
+      const double t = Mixing::amount * pair.sign, added = t * values[plan_.diagonal[pair.constraint]];
+      values[plan_.diagonal[pair.variable]] += t * (2 * values[pair.coupling] + added);
+      values[pair.coupling] += added;
+    }
+  });
+}
+
+/// Multiplies by Tᵀ on the way in, and by T on the way `back`.
+void Multifrontal::mix_vector(bool back) {
+  in_shares(threads_, plan_.mixed_pairs.size(), [&](std::size_t first, std::size_t end) {
+    for (const auto& pair : std::span(plan_.mixed_pairs).subspan(first, end - first)) {
+      const Index from = back ? pair.variable : pair.constraint, to = back ? pair.constraint : pair.variable;
+      permuted_[to] += Mixing::amount * pair.sign * permuted_[from];
+    }
   });
 }
 

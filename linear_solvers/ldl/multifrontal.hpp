@@ -39,6 +39,8 @@ class Multifrontal {
   };
 
   void load(const double* off_diagonal, const double* diagonal);
+  void mix_matrix(const double* off_diagonal);
+  void mix_vector(bool back);
   void eliminate(Pivots& pivots);
   void eliminate_subtrees(Pivots& pivots);
   void eliminate_front(Index s, const DenseFront& dense, int team, Pivots& pivots);

@@ -10,7 +10,9 @@
 #include <utility>
 
 #include "core/errors.hpp"
+#include "core/huge_pages.hpp"
 #include "linear_solvers/ldl/metis_guard.hpp"
+#include "linear_solvers/ldl/two_ended_order.hpp"
 
 namespace thalweg {
 namespace {
@@ -24,11 +26,19 @@ std::vector<Index> minimum_degree(const Sparsity& graph) {
   std::vector<Index> order(graph.rows());
   std::iota(order.begin(), order.end(), 0);
   if (graph.entries() == 0) return order;
-  const int status =
-      amd_order(graph.rows(), graph.start.data(), graph.column.data(), order.data(), nullptr, nullptr);
-  if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
-  if (status == AMD_INVALID) throw Error("AMD refused the matrix as invalid");
-  return order;
+  {
+    // amd_order would check the graph and add its transpose, only to arrive at the graph itself.
+    const Index n = graph.rows();
+    const Index room = checked_index(graph.column.size() * 6 / 5 + n, "entries to order");
+    const auto lists = make_large_array<Index>(room), work = make_large_array<Index>(std::size_t{8} * n);
+    const auto array = [&](std::size_t k) { return work.get() + k * n; };
+    std::ranges::copy(graph.column, lists.get());
+    std::copy_n(graph.start.begin(), n, array(0));
+    for (Index i = 0; i < n; ++i) array(1)[i] = size_of(graph.row(i));
+    amd_2(n, array(0), lists.get(), array(1), room, graph.entries(), array(2), array(3), order.data(), array(4),
+          array(5), array(6), array(7), nullptr, nullptr);
+  }
+  return eliminate_from_both_ends(graph, std::move(order));
 }
 
 std::vector<Index> nested_dissection(const Sparsity& graph) {

@@ -127,7 +127,7 @@ void forward_thin(const LdlFactors& factors, ThinRuns runs, bool in_team, double
     const double value = x[j];
     for (Index p = first; p < end; ++p) x[rows[p]] -= entries[p] * value;
   };
-  for (const auto [first, end, own, targets] : runs) {
+  for (const auto [first, end, own] : runs) {
     if (own != FrontSchedule::ThinRun::whole) {
       subtract(first, start[first] + (in_team ? 0 : own), in_team ? start[first] + own : start[end]);
       continue;

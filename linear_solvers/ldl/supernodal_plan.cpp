@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
+#include "linear_solvers/mixing.hpp"
 
 namespace thalweg {
 namespace {
@@ -84,8 +85,8 @@ void amalgamate(std::vector<Run>& runs, FrontUse use) {
 
 class Planner {
  public:
-  Planner(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts)
-      : graph_(graph), tree_(tree), fronts_(fronts), n_(graph.rows()) {}
+  Planner(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts, const Mixing* mixing)
+      : graph_(graph), tree_(tree), fronts_(fronts), mixing_(mixing), n_(graph.rows()) {}
 
   SupernodalPlan run() && {
     number_columns(form_supernodes());
@@ -188,27 +189,47 @@ class Planner {
     std::vector<Index> last_row(parent_node_.size(), none);
     plan_.sources.reserve(graph_.entries() / 2);
     plan_.destinations.reserve(graph_.entries() / 2);
+    const auto enter = [&](Index i, Index j) {
+      for (Index node = node_of_[j]; last_row[node] != i; node = parent_node_[node]) {
+        last_row[node] = i;
+        (node < thin_count_ ? plan_.thin.column : plan_.rows)[next[node]++] = i;
+      }
+      const Index latest = next[node_of_[j]] - 1;
+      if (j < thin_count_) return static_cast<Position>(thin_count_) + latest;
+      const Supernode& node = supernode_with(j);
+      const Index row = node_of_[i] == node_of_[j] ? i - node.first_column : node.width + latest - node.rows;
+      return in_panel(node, row, j - node.first_column);
+    };
     for (Index i = 0; i < n_; ++i) {
       last_row[node_of_[i]] = i;
-      for (Index p = graph_.start[plan_.order[i]]; p < graph_.start[plan_.order[i] + 1]; ++p) {
-        const Index j = column_of_[graph_.column[p]];
-        if (j > i) continue;
-        for (Index node = node_of_[j]; last_row[node] != i; node = parent_node_[node]) {
-          last_row[node] = i;
-          (node < thin_count_ ? plan_.thin.column : plan_.rows)[next[node]++] = i;
-        }
-        plan_.sources.push_back(p);
-        const Index latest = next[node_of_[j]] - 1;
-        if (j < thin_count_) {
-          plan_.destinations.push_back(static_cast<Position>(thin_count_) + latest);
-        } else {
-          const Supernode& node = supernode_with(j);
-          const Index row =
-              node_of_[i] == node_of_[j] ? i - node.first_column : node.width + latest - node.rows;
-          plan_.destinations.push_back(in_panel(node, row, j - node.first_column));
-        }
+      const Index row = plan_.order[i];
+      if (mixing_ != nullptr) {
+        mixing_->for_each_term(graph_, row, [&](Index w, Mixing::Term term, Index p) {
+          if (column_of_[w] < i) note_term(row, w, term, p, enter(i, column_of_[w]));
+        });
+        continue;
+      }
+      for (Index p = graph_.start[row]; p < graph_.start[row + 1]; ++p) {
+        if (const Index j = column_of_[graph_.column[p]]; j < i) note_entry(p, enter(i, j));
       }
     }
+  }
+
+  void note_entry(Index source, Position destination) {
+    plan_.sources.push_back(source);
+    plan_.destinations.push_back(destination);
+  }
+
+  void note_term(Index v, Index w, Mixing::Term term, Index source, Position destination) {
+    if (term != Mixing::Term::own) {
+      const bool by_row = term == Mixing::Term::row_partner, positive = mixing_->sign[by_row ? v : w] > 0;
+      return plan_.additions[(by_row ? 0 : 2) + (positive ? 1 : 0)].push_back({source, destination});
+    }
+    note_entry(source, destination);
+    if (mixing_->partners[v] != w) return;
+    const auto [variable, constraint] = std::minmax(v, w);
+    plan_.mixed_pairs.push_back({column_of_[variable], column_of_[constraint], destination,
+                                 static_cast<float>(mixing_->sign[variable])});
   }
 
   const Supernode& supernode_with(Index column) const {
@@ -239,35 +260,53 @@ class Planner {
     }
   }
 
-  void list_thin_targets() {
-    std::size_t count = 0;
-    for (Index j = 0; j < thin_count_; ++j)
-      count += plan_.thin.row(j).size() * (plan_.thin.row(j).size() + 1) / 2;
-    plan_.thin_targets.resize(count);
-    Position* out = plan_.thin_targets.data();
-    for (Index j = 0; j < thin_count_; ++j) {
-      for (std::span<const Index> rows = plan_.thin.row(j); !rows.empty();) {
-        const Index target = rows.front();
-        rows = rows.subspan(1);
-        *out++ = plan_.diagonal[target];
-        if (target >= thin_count_) {
-          const Supernode& node = supernode_with(target);
-          const Position column = in_panel(node, 0, target - node.first_column);
-          locate_rows(node, rows, [&](Index place) { *out++ = column + place; });
-          continue;
-        }
-        Index p = plan_.thin.start[target];
-        for (const Index row : rows) {
-          while (plan_.thin.column[p] != row) ++p;
-          *out++ = static_cast<Position>(thin_count_) + p++;
-        }
+  /// Appends the targets of thin column j.
+  void find_targets(Index j, std::vector<Position>& targets) const {
+    const Position base = static_cast<Position>(thin_count_) + plan_.thin.start[j];
+    for (std::span<const Index> rows = plan_.thin.row(j); rows.size() > 1;) {
+      const Index target = rows.front();
+      rows = rows.subspan(1);
+      if (target >= thin_count_) {
+        const Supernode& node = supernode_with(target);
+        const Position column = in_panel(node, 0, target - node.first_column) - base;
+        locate_rows(node, rows, [&](Index place) { targets.push_back(column + place); });
+        continue;
       }
+      Index p = plan_.thin.start[target];
+      for (const Index row : rows) {
+        while (plan_.thin.column[p] != row) ++p;
+        targets.push_back(p++ - plan_.thin.start[j]);
+      }
+    }
+  }
+
+  /// A small table remembers a recent list for each hash, which is enough to find those that repeat.
+  void list_thin_targets() {
+    constexpr int hash_bits = 10;
+    std::vector<Index> recent(1 << hash_bits, 0);
+    std::vector<Position>& targets = plan_.thin_targets;
+    plan_.first_target.resize(thin_count_);
+    for (Index j = 0; j < thin_count_; ++j) {
+      if (plan_.thin.row(j).size() < 2) continue;
+      const Index first = checked_index(targets.size(), "updates of thin columns");
+      find_targets(j, targets);
+      const std::span own = std::span(targets).subspan(first);
+      std::uint32_t hash = 0;
+      for (const Position target : own) hash = 33 * hash + target;
+      Index& known = recent[(hash * 2654435769U) >> (32 - hash_bits)];
+      if (known + size_of(own) <= first && std::equal(own.begin(), own.end(), targets.begin() + known)) {
+        targets.resize(first);
+      } else {
+        known = first;
+      }
+      plan_.first_target[j] = known;
     }
   }
 
   const Sparsity& graph_;
   const EliminationTree& tree_;
   const FrontUse fronts_;
+  const Mixing* mixing_;
   const Index n_;
   SupernodalPlan plan_;
   Index thin_count_ = 0;
@@ -285,8 +324,8 @@ double front_time(double width, double below) {
   return 300 + 0.05 * arithmetic + 3 * entries + 1.2 * handed_up + 8 * below;
 }
 
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts) {
-  return Planner(graph, tree, fronts).run();
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts, const Mixing* mixing) {
+  return Planner(graph, tree, fronts, mixing).run();
 }
 
 }  // namespace thalweg

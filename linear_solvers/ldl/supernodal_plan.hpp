@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "linear_solvers/ldl/elimination_tree.hpp"
 
 namespace thalweg {
+
+struct Mixing;
 
 /// A place in the array of the factor's values.
 using Position = std::uint32_t;
@@ -30,8 +33,10 @@ struct SupernodalPlan {
   std::vector<Index> order;  ///< the matrix row of each column
 
   Sparsity thin;  ///< a "row" of this is a column of L
-  /// For each thin column and each pair p ≥ q of its entries, by q: where their product is subtracted.
+  /// For a thin column and each pair p > q of its entries, by q: where their product is subtracted, counted
+  /// from the column's first entry. Columns with the same list share it, as the stages of a chain do.
   std::vector<Position> thin_targets;
+  std::vector<Index> first_target;  ///< by thin column
 
   std::vector<Supernode> supernodes;  ///< in postorder
   Sparsity children;
@@ -43,15 +48,30 @@ struct SupernodalPlan {
   std::vector<Position> destinations;
   std::vector<Position> diagonal;  ///< by column
 
+  // Only under a Mixing.
+  struct Addition {
+    Index source;
+    Position destination;
+  };
+  /// The terms from a row's partner, with a negative t and with a positive one, and then likewise from a
+  /// column's. No list has a destination twice.
+  std::array<std::vector<Addition>, 4> additions;
+  struct MixedPair {
+    Index variable, constraint;  ///< columns
+    Position coupling;
+    float sign;  ///< of t
+  };
+  std::vector<MixedPair> mixed_pairs;
+
   std::size_t values = 0;
 };
 
 /// Pivoting needs every column to be in a front.
 enum class FrontUse : std::uint8_t { where_wide, only };
 
-/// Throws an Error if the factor has more entries than a Position can number.
+/// With a `mixing`, the tree is that of its mixed graph. Throws an Error if the factor has more entries than a Position can number.
 SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree,
-                               FrontUse fronts = FrontUse::where_wide);
+                               FrontUse fronts = FrontUse::where_wide, const Mixing* mixing = nullptr);
 
 /// Nanoseconds, roughly, that a supernode adds to a factorization and its solves.
 double front_time(double width, double below);

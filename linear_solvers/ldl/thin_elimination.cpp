@@ -3,20 +3,28 @@
 namespace thalweg {
 namespace {
 
+/// A thin column from some entry on.
+struct ThinColumn {
+  double* entries;
+  const Index* rows;
+  double* base;  ///< which the targets count from
+  const Position* targets;
+};
+
 /// Subtracts the first `steps` columns of a thin column's outer product from the columns after it, and scales
 /// those entries into L's. A `Count` that is a compile-time constant unrolls the loops.
 template <class Count>
-const Position* eliminate_thin(double* values, double* entries, Count count, Count steps,
-                               double inverse_pivot, const Position* target) {
+void eliminate_thin(double* values, const Position* diagonal, ThinColumn column, Count count, Count steps,
+                    double inverse_pivot) {
   for (Index q = 0; q < steps; ++q) {
-    double multiplier = entries[q] * inverse_pivot;
-    for (Index p = q; p < count; ++p) {
-      values[*target++] -= entries[p] * multiplier;
+    double multiplier = column.entries[q] * inverse_pivot;
+    values[diagonal[column.rows[q]]] -= column.entries[q] * multiplier;
+    for (Index p = q + 1; p < count; ++p) {
+      column.base[*column.targets++] -= column.entries[p] * multiplier;
       THALWEG_KEEP_SCALAR(multiplier);
     }
-    entries[q] = multiplier;
+    column.entries[q] = multiplier;
   }
-  return target;
 }
 
 template <Index count>
@@ -24,27 +32,31 @@ constexpr std::integral_constant<Index, count> fixed_count{};
 
 void eliminate_run(const SupernodalPlan& plan, const FrontSchedule::ThinRun run, bool in_team, double* values,
                    Pivots& pivots) {
-  const Index columns = plan.thin.rows();
-  const Index* start = plan.thin.start.data();
-  const Position* target = plan.thin_targets.data() + run.targets;
+  const Index *start = plan.thin.start.data(), *rows = plan.thin.column.data();
+  const Index* first_target = plan.first_target.data();
+  const Position *diagonal = plan.diagonal.data(), *targets = plan.thin_targets.data();
+  double* entries = values + plan.thin.rows();
+  const auto column_at = [&](Index j) {
+    return ThinColumn{entries + start[j], rows + start[j], entries + start[j], targets + first_target[j]};
+  };
   if (run.own != FrontSchedule::ThinRun::whole) {
-    double* entries = values + columns + start[run.first];
+    ThinColumn column = column_at(run.first);
     const Index count = start[run.end] - start[run.first], rest = count - run.own;
     if (in_team) {
-      pivots.take(run.first, values[run.first], entries, count);
-      eliminate_thin(values, entries, count, run.own, pivots.inverse[run.first], target);
-    } else {
-      eliminate_thin(values, entries + run.own, rest, rest, pivots.inverse[run.first],
-                     target + (count * (count + 1) - rest * (rest + 1)) / 2);
+      pivots.take(run.first, values[run.first], column.entries, count);
+      return eliminate_thin(values, diagonal, column, count, run.own, pivots.inverse[run.first]);
     }
-    return;
+    column.entries += run.own;
+    column.rows += run.own;
+    column.targets += (count * (count - 1) - rest * (rest - 1)) / 2;
+    return eliminate_thin(values, diagonal, column, rest, rest, pivots.inverse[run.first]);
   }
   for (Index j = run.first; j < run.end && !pivots.too_many_negative(); ++j) {
-    double* entries = values + columns + start[j];
+    const ThinColumn column = column_at(j);
     const Index count = start[j + 1] - start[j];
-    pivots.take(j, values[j], entries, count);
+    pivots.take(j, values[j], column.entries, count);
     const auto eliminate = [&](auto length) {
-      target = eliminate_thin(values, entries, length, length, pivots.inverse[j], target);
+      eliminate_thin(values, diagonal, column, length, length, pivots.inverse[j]);
     };
     switch (count) {
       case 1: eliminate(fixed_count<1>); break;
@@ -53,6 +65,8 @@ void eliminate_run(const SupernodalPlan& plan, const FrontSchedule::ThinRun run,
       case 4: eliminate(fixed_count<4>); break;
       case 5: eliminate(fixed_count<5>); break;
       case 6: eliminate(fixed_count<6>); break;
+      case 7: eliminate(fixed_count<7>); break;
+      case 8: eliminate(fixed_count<8>); break;
       default: eliminate(count);
     }
   }

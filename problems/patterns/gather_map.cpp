@@ -1,9 +1,15 @@
 #include "problems/patterns/gather_map.hpp"
 
+#include <algorithm>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 namespace thalweg {
+
+void GatherMap::drop_trivial_start() {
+  if (std::ranges::equal(start, std::views::iota(0, size_of(start)))) start = std::vector<Index>();
+}
 
 void TermList::add(Index row, double coefficient, Index first, Index second) {
   if (first == GatherMap::unit) std::swap(first, second);

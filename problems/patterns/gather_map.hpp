@@ -12,6 +12,9 @@ namespace thalweg {
 struct GatherMap {
   static constexpr Index unit = 0;
 
+  /// Frees `start` if each output has one term, as the entries of most Jacobians do.
+  void drop_trivial_start();
+
   std::vector<Index> start{0};
   std::vector<double> coefficient;
   std::vector<Index> first;

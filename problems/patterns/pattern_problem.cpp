@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <optional>
 
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/sparse/row_folder.hpp"
@@ -14,22 +15,32 @@ namespace {
 class DeviceGatherMap {
  public:
   DeviceGatherMap(Backend& backend, const GatherMap& map)
-      : rows_(backend, map.start),
+      : backend_(backend),
+        terms_(size_of(map.first)),
         coefficient_(backend, map.coefficient),
         first_(backend, map.first),
         second_(backend, map.second),
-        bilinear_(!map.second.empty()) {}
+        bilinear_(!map.second.empty()) {
+    if (!map.start.empty()) rows_.emplace(backend, map.start);
+  }
 
   void apply(const double* workspace, double* out) {
     if (bilinear_) {
-      rows_.fold(BilinearTerms{coefficient_.data(), first_.data(), second_.data(), workspace}, out);
+      sum(BilinearTerms{coefficient_.data(), first_.data(), second_.data(), workspace}, out);
     } else {
-      rows_.fold(LinearTerms{coefficient_.data(), first_.data(), workspace}, out);
+      sum(LinearTerms{coefficient_.data(), first_.data(), workspace}, out);
     }
   }
 
  private:
-  RowFolder rows_;
+  template <class Terms>
+  void sum(const Terms& terms, double* out) {
+    rows_ ? rows_->fold(terms, out) : backend_.for_each(terms_, SingleTerms<Terms>{terms, out});
+  }
+
+  Backend& backend_;
+  Index terms_;
+  std::optional<RowFolder> rows_;
   Mirror<double> coefficient_;
   Mirror<Index> first_, second_;
   bool bilinear_;

@@ -15,20 +15,25 @@ constexpr double ceiling_factor = 1e4;          // θmax, over the first θ
 constexpr double nearly_feasible_share = 1e-4;  // θmin, likewise
 constexpr double shortest_step_margin = 0.05;   // γα
 
+/// A shifted step may raise θ to this share of its scale, or by this factor.
+constexpr double shifted_share = 0.1, shifted_growth = 2;
 /// No gain in feasibility pays for a rise in φ of this many times its size.
 constexpr double explosive_rise = 1e5;
 
 }  // namespace
 
 Filter::Filter(double first_infeasibility)
-    : ceiling_(ceiling_factor * std::max(1.0, first_infeasibility)),
-      nearly_feasible_(nearly_feasible_share * std::max(1.0, first_infeasibility)) {}
+    : scale_(std::max(1.0, first_infeasibility)),
+      ceiling_(ceiling_factor * scale_),
+      nearly_feasible_(nearly_feasible_share * scale_) {}
 
-void Filter::begin(const Point& point, double mu, double slope) {
+void Filter::begin(const Point& point, double mu, double slope, bool shifted) {
   reference_ = {point.infeasibility(), point.barrier_function(mu)};
   mu_ = mu;
   slope_ = slope;
   blocked_ = false;
+  const double trusted = std::max(shifted_share * scale_, shifted_growth * reference_.infeasibility);
+  step_ceiling_ = shifted ? std::min(ceiling_, trusted) : ceiling_;
 }
 
 bool Filter::improves(const Entry& trial, double alpha) {
@@ -54,7 +59,7 @@ bool Filter::allows(const Point& point) const {
 }
 
 bool Filter::accepts(const Point& trial, double alpha) {
-  if (trial.infeasibility() > ceiling_ ||
+  if (trial.infeasibility() > step_ceiling_ ||
       !improves({trial.infeasibility(), trial.barrier_function(mu_)}, alpha)) {
     blocked_ = false;
     return false;

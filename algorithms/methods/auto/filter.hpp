@@ -12,8 +12,9 @@ class Filter final : public Acceptance {
  public:
   explicit Filter(double first_infeasibility);
 
-  /// Starts a line search from this point.
-  void begin(const Point& point, double mu, double slope);
+  /// Starts a line search from this point. The length of a `shifted` step owes more to its shift than to the
+  /// model, so it is not trusted to make θ much larger.
+  void begin(const Point& point, double mu, double slope, bool shifted = false);
   bool accepts(const Point& trial, double alpha) override;
   double shortest_step() const override;
   /// Ends a line search whose last trial was accepted.
@@ -34,7 +35,9 @@ class Filter final : public Acceptance {
   bool improves(const Entry& trial, double alpha);
 
   std::vector<Entry> entries_;
+  double scale_;  ///< of θ: its first value, or 1 if that is more
   double ceiling_, nearly_feasible_;
+  double step_ceiling_ = 0;  ///< for this line search
   Entry reference_{};
   double mu_ = 0, slope_ = 0;
   bool by_armijo_ = false;

@@ -70,11 +70,11 @@ class FilterMethod final : public Method {
 
 std::unique_ptr<Method> make_filter_method(MethodParts& parts) {
   return std::make_unique<FilterMethod>(
-      parts, NewtonPhase::Style{.adaptive = parts.options.barrier_rule == "adaptive", .proximal = true});
+      parts, NewtonPhase::Style{.adaptive = parts.options.barrier_rule == "adaptive", .cautious = false});
 }
 
 std::unique_ptr<Method> make_cautious_filter_method(MethodParts& parts) {
-  return std::make_unique<FilterMethod>(parts, NewtonPhase::Style{.adaptive = false, .proximal = false});
+  return std::make_unique<FilterMethod>(parts, NewtonPhase::Style{.adaptive = false, .cautious = true});
 }
 
 }  // namespace thalweg

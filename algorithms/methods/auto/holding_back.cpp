@@ -19,7 +19,7 @@ namespace {
 
 /// Fewer are found as quickly one by one.
 constexpr Index many_bounds = 40;
-constexpr int most_solves = 3;
+constexpr int most_solves = 3, longest_pause = 7;
 /// A step that gets this far is left alone.
 constexpr double long_enough = 0.5;
 /// The forces aim at this length, at which a held component goes `gap_used` of the way to its bound.
@@ -32,25 +32,37 @@ constexpr double most_multiplier_growth = 10;
 
 }  // namespace
 
-void hold_back_at_bounds(MethodParts& parts) {
-  Direction& step = parts.step;
+void HoldingBack::improve_step() {
+  if (parts_.step.primal_length(1) > long_enough || parts_.form.bound_count() < many_bounds) return;
+  if (pause_ > 0) {
+    --pause_;
+    return;
+  }
+  const double length = parts_.step.primal_length(1);
+  search_forces();
+  const bool failed = parts_.step.primal_length(1) == length;
+  pause_ = failed ? next_pause_ : 0;
+  next_pause_ = failed ? std::min(2 * next_pause_ + 1, longest_pause) : 0;
+}
+
+void HoldingBack::search_forces() {
+  Direction& step = parts_.step;
   const double first_length = step.primal_length(1), aim = aim_beyond(first_length);
-  if (first_length > long_enough || parts.form.bound_count() < many_bounds) return;
   const double first_change = first_length * step.measures.slope;
   const double largest_dy = most_multiplier_growth * std::max(1.0, step.y_norms.max());
 
-  Backend& backend = parts.backend;
-  const StandardForm& form = parts.form;
+  Backend& backend = parts_.backend;
+  const StandardForm& form = parts_.form;
   const Index size = form.size(), m = form.m();
-  Direction& held = parts.search.spare();
+  Direction& held = parts_.search.spare();
   double *forces = held.zl.data(), *direction = held.zu.data();
   held.v.copy_from(step.v);
   held.y.copy_from(step.y);
   backend.for_each(size, Fill{forces, 0});
   backend.for_each(size, Fill{direction, 0});
-  const double* v = parts.iterate.point().v.data();
-  const double* barrier = parts.steps.barrier_diagonal().data();
-  const double shift = parts.steps.regularization().primal;
+  const double* v = parts_.iterate.point().v.data();
+  const double* barrier = parts_.steps.barrier_diagonal().data();
+  const double shift = parts_.steps.regularization().primal;
   const Overshoot overshoot{form.box(), v, held.v.data(), forces, gap_used / aim};
 
   double last = infinity;
@@ -59,7 +71,7 @@ void hold_back_at_bounds(MethodParts& parts) {
     const double kept = std::min(1.0, weighted / std::exchange(last, weighted));
     if (!(weighted > 0)) return;
     const double wanted = backend.reduce(size, TurnForces{direction, overshoot, barrier, shift, kept}).value;
-    const auto response = parts.steps.respond_to(held.zu);
+    const auto response = parts_.steps.respond_to(held.zu);
     if (!response) return;
     const double length = wanted / backend.reduce(size, Dot{direction, response->v}).value;
     if (!(length > 0 && length < infinity)) return;
@@ -75,9 +87,9 @@ void hold_back_at_bounds(MethodParts& parts) {
 
     step.v.copy_from(held.v);
     step.y.copy_from(held.y);
-    parts.steps.complete(step.centering, step);
-    const ChargeForcesToBounds charge{step.zl.data(), step.zu.data(), forces, parts.iterate.zl.data(),
-                                      parts.iterate.zu.data()};
+    parts_.steps.complete(step.centering, step);
+    const ChargeForcesToBounds charge{step.zl.data(), step.zu.data(), forces, parts_.iterate.zl.data(),
+                                      parts_.iterate.zu.data()};
     step.measures.dual_rate = backend.reduce(size, charge).dual_rate;
   }
 }

@@ -1,7 +1,5 @@
 #include "algorithms/methods/auto/newton_phase.hpp"
 
-#include "algorithms/methods/auto/holding_back.hpp"
-
 namespace thalweg {
 namespace {
 
@@ -30,8 +28,10 @@ NewtonPhase::NewtonPhase(MethodParts& parts, Style style)
       barrier_(parts.iterate, style.adaptive, parts.first_mu(parts.options.mu_init)),
       filter_(parts.iterate.point().infeasibility()),
       watchdog_(parts, filter_),
-      shortfall_(parts, style.proximal),
+      shortfall_(parts, !style.cautious),
       divergence_(parts),
+      holding_back_(parts),
+      cautious_(style.cautious),
       predictor_(parts.backend, parts.form.size()) {}
 
 bool NewtonPhase::iterate() {
@@ -65,7 +65,7 @@ bool NewtonPhase::update_barrier() {
 }
 
 NewtonSteps::Request NewtonPhase::request(double target) const {
-  return {.centering = parts_.steps.plain(target), .dual_shift = shortfall_.proximal_shift()};
+  return {.centering = parts_.steps.plain(target), .dual_shift = shortfall_.proximal_shift(), .uniform_shift = cautious_};
 }
 
 /// With a free μ this is Mehrotra's predictor and corrector. The corrector assumes a convex problem and a
@@ -102,8 +102,8 @@ NewtonPhase::Outcome NewtonPhase::filter_step() {
     return tiny_step() ? Outcome::moved : Outcome::no_step;
   tiny_ = 0;
   const bool shifted = parts_.steps.regularization().primal > 0;
-  hold_back_at_bounds(parts_);
-  filter_.begin(point, mu(), parts_.step.measures.slope);
+  if (!cautious_) holding_back_.improve_step();
+  filter_.begin(point, mu(), parts_.step.measures.slope, shifted);
   // The Newton model of a convex quadratic program is exact, so there is nothing to check.
   const bool exact = parts_.form.has_constant_derivatives() && !shifted;
   if (exact && barrier_.is_free()) return moved_if(parts_.take_longest(rule()));

@@ -14,6 +14,7 @@
 
 #include "algorithms/methods/auto/barrier_rule.hpp"
 #include "algorithms/methods/auto/divergence.hpp"
+#include "algorithms/methods/auto/holding_back.hpp"
 #include "algorithms/methods/auto/shortfall.hpp"
 #include "algorithms/methods/auto/watchdog.hpp"
 
@@ -24,7 +25,7 @@ class NewtonPhase {
  public:
   struct Style {
     bool adaptive;  ///< μ may be free
-    bool proximal;  ///< steps are slightly regularised
+    bool cautious;  ///< steps are Newton's own, under a uniform shift: not proximal, and not held back
   };
 
   NewtonPhase(MethodParts& parts, Style style);
@@ -59,6 +60,8 @@ class NewtonPhase {
   Watchdog watchdog_;
   ShortfallGuard shortfall_;
   DivergenceDetector divergence_;
+  HoldingBack holding_back_;
+  bool cautious_;
   Vector predictor_;  ///< its Δv, which the corrector's centering refers to
   bool diverged_ = false;
   int tiny_ = 0, by_kkt_error_ = 0;  ///< consecutive steps of each sort
