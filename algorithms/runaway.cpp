@@ -14,7 +14,7 @@ constexpr int steps_outgrown = 60, steps_far_outgrown = 6;
 RunawayWatch::Finding RunawayWatch::inspect() {
   const double growth = parts_.monitor.current().growth;
   if (growth <= outgrown) {
-    hampered_steps_ = 0;
+    hampered_steps_ = singular_steps_ = 0;
     probed_growth_ = 0;
     return Finding::nothing;
   }
@@ -24,7 +24,9 @@ RunawayWatch::Finding RunawayWatch::inspect() {
       if (const Finding finding = probe(std::move(ray)); finding != Finding::nothing) return finding;
     }
   }
-  // A full Newton step is the same in any units.
+  // A full Newton step is the same in any units, until they make its matrix look singular.
+  singular_steps_ = parts_.steps.was_singular() ? singular_steps_ + 1 : 0;
+  if (singular_steps_ >= steps_far_outgrown) return Finding::needs_scales;
   if (parts_.report.primal_shift > 0 || parts_.report.taken.primal < 1) ++hampered_steps_;
   const bool lasting = hampered_steps_ >= (growth > far_outgrown ? steps_far_outgrown : steps_outgrown);
   return lasting && parts_.monitor.is_at_best() ? Finding::needs_scales : Finding::nothing;

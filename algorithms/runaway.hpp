@@ -30,6 +30,7 @@ class RunawayWatch {
 
   MethodParts& parts_;
   const Scaling& scaling_;
+  int singular_steps_ = 0;  ///< in a row, while outgrown
   int hampered_steps_ = 0;
   double probed_growth_ = 0;
   std::optional<Ray> pending_ray_;

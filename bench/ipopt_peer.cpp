@@ -118,7 +118,8 @@ std::string status_name(int code) {
 }  // namespace
 
 // NOLINTBEGIN(concurrency-mt-unsafe): the benchmark loads its peer before any thread starts.
-IpoptPeer::IpoptPeer(const std::filesystem::path& library, int threads) : threads_(threads) {
+IpoptPeer::IpoptPeer(const std::filesystem::path& library, int threads, std::string linear_solver)
+    : threads_(threads), linear_solver_(std::move(linear_solver)) {
   setenv("OPENBLAS_NUM_THREADS", std::to_string(threads).c_str(), 1);
   // Without deep binding, Ipopt would call our MUMPS, METIS and BLAS in place of its own, and go wrong.
   library_ = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
@@ -173,6 +174,8 @@ Outcome IpoptPeer::solve(const Problem& problem, double time_limit, const std::s
   set_text(ipopt.get(), "sb", "yes");
   set_text(ipopt.get(), "option_file_name", "");
   set_integer(ipopt.get(), "print_level", 0);
+  if (!linear_solver_.empty() && !set_text(ipopt.get(), "linear_solver", linear_solver_.c_str()))
+    throw Error(fmt::format("this Ipopt has no linear solver '{}'", linear_solver_));
   if (time_limit < infinity) set_number(ipopt.get(), "max_wall_time", time_limit);
   if (!log_file.empty()) {
     set_text(ipopt.get(), "output_file", log_file.c_str());

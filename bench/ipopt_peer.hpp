@@ -30,8 +30,8 @@ class IpoptPeer {
     return std::filesystem::read_symlink("/proc/self/exe").parent_path() / "peer/casadi/libipopt.so";
   }
 
-  /// Throws an Error if the library cannot be loaded.
-  IpoptPeer(const std::filesystem::path& library, int threads);
+  /// Throws an Error if the library cannot be loaded. With no `linear_solver`, Ipopt chooses.
+  IpoptPeer(const std::filesystem::path& library, int threads, std::string linear_solver = {});
 
   /// The version and the linear solver, as Ipopt reports them in the log of a trial solve.
   std::string describe() const;
@@ -45,6 +45,7 @@ class IpoptPeer {
 
   void* library_;
   int threads_;
+  std::string linear_solver_;
 };
 
 }  // namespace thalweg::bench

@@ -23,6 +23,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 struct Settings {
+  std::string peer_solver;
   std::string peer, json, csv, device = "cpu";
   std::string library = IpoptPeer::default_library();
   std::vector<std::string> files;
@@ -87,7 +88,7 @@ void run(const Settings& settings) {
   }
   const std::string device = make_backend(settings.device, settings.threads)->traits().description;
   std::optional<IpoptPeer> ipopt;
-  if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.peer_threads);
+  if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.peer_threads, settings.peer_solver);
   const std::string description =
       ipopt ? ipopt->describe()
             : "thalweg on " + make_cpu_backend(settings.peer_threads)->traits().description;
@@ -174,6 +175,7 @@ int parse_and_run(int argc, char** argv) {
       ->capture_default_str();
   app.add_option("--library", settings.library,
                  "Ipopt 3.14's shared library; by default the one that bench/install-ipopt installs");
+  app.add_option("--peer-solver", settings.peer_solver, "Ipopt's linear solver, such as spral");
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <limits>
 
 namespace thalweg {
 
@@ -11,6 +12,13 @@ class Stopwatch {
  private:
   using Clock = std::chrono::steady_clock;
   Clock::time_point start_ = Clock::now();
+};
+
+struct Deadline {
+  bool has_passed() const { return clock.seconds() >= seconds; }
+
+  Stopwatch clock;
+  double seconds = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace thalweg

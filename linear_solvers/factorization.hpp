@@ -12,6 +12,7 @@ namespace thalweg {
 
 class Backend;
 class Ranks;
+struct Deadline;
 struct Mixing;
 
 /// What a row's pivot is expected to be. A fixed-order factorization orders by it, and takes from it the
@@ -28,7 +29,8 @@ struct FactorizationSettings {
   int threads = 1;
   /// How many matrices are likely to share the analysis, which says how much effort it deserves.
   int expected_factorizations = 15;
-  Ranks* ranks = nullptr;  ///< for mumps
+  Ranks* ranks = nullptr;              ///< for mumps
+  const Deadline* deadline = nullptr;  ///< at which a long factorization may give up
 };
 
 /// The signs of the eigenvalues.

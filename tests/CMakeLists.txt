@@ -15,12 +15,12 @@ endfunction()
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
   ../bench/method_trace.cpp ../bench/paper_examples.cpp algorithms/method_options_test.cpp
-  algorithms/filter_test.cpp
+  algorithms/filter_test.cpp algorithms/long_steps_test.cpp
   algorithms/evidence_test.cpp algorithms/methods_test.cpp algorithms/planted_solution_test.cpp
   algorithms/presolve_test.cpp algorithms/solve_test.cpp algorithms/solved_test_test.cpp
   algorithms/starts_test.cpp algorithms/warm_start_test.cpp kernels/backend_test.cpp
   kernels/strict_backend_test.cpp linear_solvers/device_test.cpp linear_solvers/factorization_test.cpp
-  linear_solvers/kkt_system_test.cpp linear_solvers/pivoting_test.cpp)
+  linear_solvers/chains_test.cpp linear_solvers/kkt_system_test.cpp linear_solvers/pivoting_test.cpp)
 set(model_tests
   core/core_test.cpp interfaces/ampl_protocol_test.cpp interfaces/campaign_test.cpp
   interfaces/command_line_test.cpp problems/callback_problem_test.cpp problems/fortran_test.cpp

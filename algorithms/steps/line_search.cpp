@@ -44,8 +44,9 @@ std::optional<StepTaken> LineSearch::search(const Direction& step, const StepRul
     bool corrected = false;
     if (acceptance.accepts(iterate_.trial(), alpha)) {
       const bool may_grow = rule.lengthening && alpha == 1;
-      taken = accept(
-          step, may_grow ? lengthen_step(iterate_, step, steps_.was_shifted(), rule, acceptance) : alpha, rule);
+      taken = accept(step,
+                     may_grow ? lengthen_step(iterate_, step, steps_.was_shifted(), rule, acceptance) : alpha,
+                     rule);
     } else if (trials == 1 && curved &&
                iterate_.trial().infeasibility() >= iterate_.point().infeasibility()) {
       const std::optional<double> length =

@@ -12,7 +12,8 @@ constexpr double tiny_dual_shift = 1e-12, tiny_shift = 1e-10;
 /// A singular problem stays so, and only every so many of its matrices are tried without the shifts.
 constexpr int plain_retry_period = 8;
 
-/// Negative curvature counts as lasting after this many matrices, and as fading once δw has fallen this often.
+/// Negative curvature counts as lasting after this many matrices, and as fading once δw has fallen this
+/// often.
 constexpr int lasting_streak = 3, fading_streak = 2;
 constexpr double shift_fall = 3, shift_spread = 0.01;
 
@@ -72,6 +73,7 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
     applied_.relative_primal = tiny_shifts_ == TinyShifts::both ? tiny_shift : 0;
     applied_.relative_dual = tiny_shifts_ == TinyShifts::dual ? tiny_dual_shift : applied_.relative_primal;
     const KktSystem::Curvature curvature = system_.factorize(applied_);
+    if (curvature != positive && solver.context().out_of_time()) return false;
     if (curvature == negative) {
       if (checking_curvature) solver.return_to_fixed_order();  // it was right
       checking_curvature = std::exchange(may_doubt_curvature, false) && solver.factors_in_doubt() &&
@@ -84,9 +86,7 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
         system_.solve(request.r, request.rc, request.dv, request.dy, request.target) <= usable_error &&
         !solver.factors_in_doubt())
       break;
-    // No choice of pivots mends a matrix that is known to be singular.
-    const bool singular = system_.is_overdetermined() && tiny_shifts_ == TinyShifts::none;
-    if ((singular || !solver.take_more_care()) && !remedy_singularity(request)) return false;
+    if (!solver.take_more_care() && !remedy_singularity(request)) return false;
   }
   const bool shifted = applied_.primal > request.least.primal;
   shifted_streak_ = shifted ? shifted_streak_ + 1 : 0;

@@ -3,7 +3,7 @@
 //   repeat
 //     factorize, and if the inertia is that of a minimiser, solve
 //     if the solution is accurate: done
-//     if the factorization may be to blame: pivot more carefully (pivot_policy.hpp)
+//     if the factorization may be to blame: take more care with it (pivot_policy.hpp)
 //     else if the curvature is negative: raise the Hessian's shift δw
 //     else the matrix is singular: add tiny shifts for the constraints, then for the variables; then raise δw
 

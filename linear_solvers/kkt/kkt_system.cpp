@@ -116,8 +116,7 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       scale_(backend_, n_ + m_ + low_rank_),
       rhs_(backend_, scale_.size()),
       solution_(backend_, scale_.size()),
-      deficits_(backend_, n_),
-      overdetermined_(std::ranges::count(solver_.kinds(), PivotKind::equality) > n_) {
+      deficits_(backend_, n_) {
   solver_.set_constraint_rows(n_, m_);
   backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
 }
@@ -169,8 +168,8 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
   rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 1);
   backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
-  backend_.for_each(size_of(block_rows_),
- ScaleEntries{values, entries, block_rows_.data(), rows_.start(), solver_.columns(), scale});
+  backend_.for_each(size_of(block_rows_), ScaleEntries{values, entries, block_rows_.data(), rows_.start(),
+                                                       solver_.columns(), scale});
 }
 
 const double* KktSystem::curvature_deficits() {
@@ -196,7 +195,8 @@ void KktSystem::form_scaled_diagonal(Regularization regularization) {
   regularization.primal -= spare;
   form_diagonal(regularization);
   if (targeted)
-    backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, regularization.spread, curvature_deficits()});
+    backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, regularization.spread,
+                                         curvature_deficits()});
   backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
   if (regularization.relative_primal > 0)
     backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
@@ -210,9 +210,8 @@ KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   const bool may_stop_early = m_ <= n_ / 10;
   // A step under a shifted Hessian is a rough one anyway.
   const bool rough = !exact_multipliers_ && regularization.primal > least_primal_;
-  solver_.watch_rows(rough ? 0 : exact_multipliers_ && !overdetermined_ ? n_ + m_ + low_rank_ : n_);
-  if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max(),
-                         overdetermined_ && regularization.relative_dual > 0))
+  solver_.watch_rows(rough ? 0 : exact_multipliers_ ? n_ + m_ + low_rank_ : n_);
+  if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max()))
     return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
   // the solve fails.

@@ -72,9 +72,6 @@ class KktSystem {
     bool exact_multipliers = true;
   };
 
-  /// With more equalities than variables, the matrix is singular unless the constraints are shifted.
-  bool is_overdetermined() const { return overdetermined_; }
-
   void set_matrix(const Matrix& matrix, Regularization expected);
 
   Curvature factorize(Regularization regularization);
@@ -110,11 +107,10 @@ class KktSystem {
   Array<Index> block_rows_, diagonal_sources_;
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
-  Vector deficits_;                  ///< see CurvatureDeficits
-  bool has_deficits_ = false;        ///< for this matrix
-  double least_primal_ = 0;  ///< the δw that was expected
+  Vector deficits_;            ///< see CurvatureDeficits
+  bool has_deficits_ = false;  ///< for this matrix
+  double least_primal_ = 0;    ///< the δw that was expected
   bool targeted_shift_ = false, exact_multipliers_ = true;
-  bool overdetermined_;
   const double* barrier_ = nullptr;
   const double* shifted_ = nullptr;
   Index negative_eigenvalues_ = 0;  ///< of a matrix with positive curvature

@@ -116,7 +116,7 @@ class Congruence {
     for (Index v = 0; v < size_; ++v) {
       terms.clear();
       mixing.for_each_term(graph, v,
- [&](Index w, Term term, Index source) { terms.emplace_back(w, term, source); });
+                           [&](Index w, Term term, Index source) { terms.emplace_back(w, term, source); });
       std::ranges::sort(terms);
       for (const auto& [w, term, source] : terms) {
         if (sparsity_.entries() == sparsity_.start.back() || sparsity_.column.back() != w) {

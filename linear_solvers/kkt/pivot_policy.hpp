@@ -8,8 +8,8 @@ namespace thalweg {
 /// Which way a KKT matrix is factorized. The fixed order is several times faster than pivoting, and is used
 /// until it fails.
 ///
-/// If it has replaced many pivots, the constraints' diagonal is lifted, for as long as that works. This serves
-/// dependent constraints, for which no choice of pivots is good.
+/// If it has replaced many pivots, the constraints' diagonal is lifted, for as long as that works. This
+/// serves dependent constraints, for which no choice of pivots is good.
 ///
 /// Otherwise pivoting takes over for a spell of matrices, since the next ones are usually alike. Each failure
 /// doubles the spell, up to a limit, so that few factorizations are wasted on the fixed order and it is never

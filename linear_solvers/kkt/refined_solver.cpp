@@ -36,8 +36,9 @@ std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity
 RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
                              int expected_factorizations)
     : context_(context),
-      settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks},
       analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
+      settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks,
+                &analysis_->deadline},
       size_(sparsity().rows()),
       watched_rows_(size_),
       rows_(context.backend, sparsity(), size_),
@@ -45,6 +46,7 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       diagonal_(context.backend, size_),
       residual_(context.backend, size_),
       candidate_(context.backend, size_) {
+  analysis_->deadline = {context.clock, context.options.time_limit};
   if (!analysis_->fast) analysis_->fast = analyse_first_choice();
   active_ = analysis_->fast.get();
   context.result.linear_solver = active_->description();
@@ -107,7 +109,7 @@ Factorization& RefinedSolver::fallback() {
   return *analysis_->fallback;
 }
 
-bool RefinedSolver::factorize(Index most_negative, bool dependent) {
+bool RefinedSolver::factorize(Index most_negative) {
   pivoting_ = policy_.pivots();
   can_pivot_ = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
   active_ = can_pivot_ || !pivoting_ ? analysis_->fast.get() : &fallback();
@@ -115,14 +117,17 @@ bool RefinedSolver::factorize(Index most_negative, bool dependent) {
   ++context_.result.counts.factorizations;
   if (pivoting_) ++context_.result.counts.fallback_factorizations;
   active_->limit_negative_eigenvalues(most_negative);
-  const bool lifted = (dependent || policy_.lifts()) && !pivoting_;
+  const bool lifted = policy_.lifts() && !pivoting_;
   if (lifted) {
     candidate_.copy_from(diagonal_);
     const auto [first, count] = constraint_rows_;
     context_.backend.for_each(count, Shift{candidate_.data() + first, -PivotPolicy::lift});
   }
   const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
-  unrefined_error_ = infinity;
+  // The factors of a positive definite matrix are stable in any order. Those of a GPU may be of a shifted
+  // one.
+  const bool definite = can_pivot_ && inertia().positive == size_ && inertia().perturbed == 0;
+  unrefined_error_ = definite ? machine_epsilon : infinity;
   factors_in_doubt_ = lifted || (!pivoting_ && active_->inertia().perturbed > 0);
   // A factorization that pivots knows its size only now.
   if (context_.result.counts.factorizations == 1) context_.result.linear_solver = active_->description();

@@ -15,6 +15,7 @@ namespace thalweg {
 struct KktAnalysis {
   Sparsity sparsity;
   std::vector<PivotKind> kinds;
+  Deadline deadline;  ///< of the solve that is using them
   std::unique_ptr<Factorization> fast;
   std::unique_ptr<Factorization> fallback;  ///< `ldl`, for a first choice that cannot pivot
 };
@@ -29,7 +30,6 @@ class RefinedSolver {
 
   const SolveContext& context() const { return context_; }
   const Sparsity& sparsity() const { return analysis_->sparsity; }
-  std::span<const PivotKind> kinds() const { return analysis_->kinds; }
   const Index* columns() const { return rows_.columns(); }
   double* off_diagonal() { return off_diagonal_.data(); }
   double* diagonal() { return diagonal_.data(); }
@@ -38,9 +38,8 @@ class RefinedSolver {
   /// only, which refinement then has to undo.
   void set_constraint_rows(Index first, Index count) { constraint_rows_ = {first, count}; }
 
-  /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes. Rows
-  /// that are known to be `dependent` are lifted at once.
-  bool factorize(Index most_negative = std::numeric_limits<Index>::max(), bool dependent = false);
+  /// With more negative eigenvalues than `most_negative` it may stop early, as Factorization describes.
+  bool factorize(Index most_negative = std::numeric_limits<Index>::max());
   Inertia inertia() const { return active_->inertia(); }
 
   static constexpr double usual_target = 1e-10;
@@ -75,8 +74,8 @@ class RefinedSolver {
   double update_residual(const double* rhs, const double* solution);
 
   SolveContext context_;
-  FactorizationSettings settings_;
   std::shared_ptr<KktAnalysis> analysis_;
+  FactorizationSettings settings_;
   Index size_;
   Index watched_rows_;
   std::pair<Index, Index> constraint_rows_;

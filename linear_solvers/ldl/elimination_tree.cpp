@@ -50,7 +50,7 @@ std::vector<Index> count_below(const Sparsity& graph, const EliminationTree& tre
 // Column k adopts the root of every subtree that row k touches (Liu, 1990). Shortcuts to the roots keep
 // the climbs short.
 std::vector<Index> elimination_parents(const Sparsity& graph, const std::vector<Index>& order,
-                           const std::vector<Index>& position) {
+                                       const std::vector<Index>& position) {
   std::vector<Index> parent(order.size(), no_parent);
   std::vector<Index> shortcut(order.size(), no_parent);
   for (Index k = 0; k < size_of(order); ++k) {

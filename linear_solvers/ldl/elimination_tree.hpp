@@ -28,7 +28,7 @@ EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>
 
 /// Each column's parent, by the columns' places in `order`. `position` is the inverse of that.
 std::vector<Index> elimination_parents(const Sparsity& graph, const std::vector<Index>& order,
- const std::vector<Index>& position);
+                                       const std::vector<Index>& position);
 
 /// Each node's number in a postorder of a forest whose parents have larger numbers than their children.
 std::vector<Index> postorder_numbers(const std::vector<Index>& parent);

@@ -68,8 +68,8 @@ class WorkTree {
     std::vector<Index> top;
     std::size_t best_count = 0;
     double below = subtree_time[size_], above = 0, best = 0.9 * below;
-    for (subtrees.emplace(below, size_);
-         !subtrees.empty() && above + below / threads < best && subtrees.top().first > below / (16 * threads);) {
+    for (subtrees.emplace(below, size_); !subtrees.empty() && above + below / threads < best &&
+                                         subtrees.top().first > below / (16 * threads);) {
       const Index node = top.emplace_back(subtrees.top().second);
       subtrees.pop();
       for (const Index child : children.row(node)) subtrees.emplace(subtree_time[child], child);

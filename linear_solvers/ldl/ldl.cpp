@@ -71,7 +71,7 @@ class Ldl final : public Factorization {
     const bool pivoting = threshold_ > 0;
     wanted() = std::make_unique<Multifrontal>(
         plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide, mixing_), kinds_,
-        settings_.threads, set_, pivoting);
+        settings_, set_, pivoting);
     active_ = wanted().get();
   }
 

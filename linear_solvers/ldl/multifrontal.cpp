@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/huge_pages.hpp"
+#include "core/stopwatch.hpp"
 #include "kernels/kernel.hpp"
 #include "linear_solvers/ldl/parallel.hpp"
 #include "linear_solvers/ldl/substitution.hpp"
@@ -19,16 +20,19 @@ namespace {
 constexpr double delay_allowance = 8;
 constexpr double least_delay_budget = 1e5;
 constexpr double threshold_cut = 0.01;
+/// Such a front takes far longer than a look at the clock.
+constexpr Index tall_front = 200;
 
 }  // namespace
 
-Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads,
-                           InstructionSet set, bool pivoting)
-    : threads_(threads),
+Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds,
+                           const FactorizationSettings& settings, InstructionSet set, bool pivoting)
+    : threads_(settings.threads),
+      deadline_(settings.deadline),
       set_(set),
       pivoting_(pivoting),
       plan_(std::move(plan)),
-      schedule_(schedule_fronts(plan_, threads)),
+      schedule_(schedule_fronts(plan_, threads_)),
       values_(make_large_array<double>(plan_.values)),
       updates_(make_large_array<double>(schedule_.update_values)),
       waiting_(std::make_unique_for_overwrite<double[]>(schedule_.teams.empty() ? 0 : plan_.rows.size())),
@@ -52,12 +56,13 @@ Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds
   panels_.resize(plan_.supernodes.size());
   panel_columns_.resize(kinds.size());
   inverse_couplings_.resize(kinds.size());
-  workspaces_.resize(threads);
+  workspaces_.resize(threads_);
 }
 
 bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal, Index most_negative,
                              double threshold) {
   Pivots pivots{};
+  late_ = false;
   for (;;) {
     threshold_ = std::min(threshold, threshold_ceiling_);
     delay_cost_ = 0;
@@ -70,6 +75,7 @@ bool Multifrontal::factorize(const double* off_diagonal, const double* diagonal,
     pivots = {kinds_.data(), inverse_pivots_.data(), inverse_couplings_.data(),
               pivoting_ ? size_of(kinds_) : most_negative};
     eliminate(pivots);
+    if (late_) return false;
     if (!over_budget()) break;
     threshold_ceiling_ = threshold_cut * threshold_;
   }
@@ -176,7 +182,8 @@ DenseBlock Multifrontal::update_of(Index s) const {
 void Multifrontal::eliminate_front(Index s, const DenseFront& dense, int team, Pivots& pivots) {
   const auto& node = plan_.supernodes[s];
   const DenseBlock panel{values_.get() + node.panel, node.height()};
-  if (over_budget()) return;
+  if (node.height() > tall_front && deadline_ != nullptr && deadline_->has_passed()) late_ = true;
+  if (late_.load(std::memory_order_relaxed) || over_budget()) return;
   add_updates(s, 0, node.width, panel, dense.threads());
   if (pivoting_) {
     if (!pivot_in_front(s, dense, workspaces_[team], pivots)) return;

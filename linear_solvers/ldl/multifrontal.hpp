@@ -18,8 +18,8 @@ namespace thalweg {
 class Multifrontal {
  public:
   /// For `pivoting` the plan must have no thin columns.
-  Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, int threads, InstructionSet set,
-               bool pivoting);
+  Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, const FactorizationSettings& settings,
+               InstructionSet set, bool pivoting);
 
   const SupernodalPlan& plan() const { return plan_; }
 
@@ -52,6 +52,8 @@ class Multifrontal {
   void add_update(Index child, Columns columns, DenseBlock target) const;
 
   int threads_;
+  const Deadline* deadline_;
+  std::atomic<bool> late_ = false;
   InstructionSet set_;
   bool pivoting_;
   SupernodalPlan plan_;

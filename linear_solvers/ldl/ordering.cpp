@@ -35,8 +35,8 @@ std::vector<Index> minimum_degree(const Sparsity& graph) {
     std::ranges::copy(graph.column, lists.get());
     std::copy_n(graph.start.begin(), n, array(0));
     for (Index i = 0; i < n; ++i) array(1)[i] = size_of(graph.row(i));
-    amd_2(n, array(0), lists.get(), array(1), room, graph.entries(), array(2), array(3), order.data(), array(4),
-          array(5), array(6), array(7), nullptr, nullptr);
+    amd_2(n, array(0), lists.get(), array(1), room, graph.entries(), array(2), array(3), order.data(),
+          array(4), array(5), array(6), array(7), nullptr, nullptr);
   }
   return eliminate_from_both_ends(graph, std::move(order));
 }

@@ -324,7 +324,8 @@ double front_time(double width, double below) {
   return 300 + 0.05 * arithmetic + 3 * entries + 1.2 * handed_up + 8 * below;
 }
 
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts, const Mixing* mixing) {
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts,
+                               const Mixing* mixing) {
   return Planner(graph, tree, fronts, mixing).run();
 }
 

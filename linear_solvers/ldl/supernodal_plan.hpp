@@ -69,7 +69,8 @@ struct SupernodalPlan {
 /// Pivoting needs every column to be in a front.
 enum class FrontUse : std::uint8_t { where_wide, only };
 
-/// With a `mixing`, the tree is that of its mixed graph. Throws an Error if the factor has more entries than a Position can number.
+/// With a `mixing`, the tree is that of its mixed graph. Throws an Error if the factor has more entries than
+/// a Position can number.
 SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree,
                                FrontUse fronts = FrontUse::where_wide, const Mixing* mixing = nullptr);
 

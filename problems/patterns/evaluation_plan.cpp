@@ -50,8 +50,8 @@ class Planner {
     }
     finish_maps();
     add_outer_products();
-    for (GatherMap* map : {&plan_.inner_gradients, &plan_.jacobian, &plan_.gradient, &plan_.inner_weights,
-                           &plan_.hessian})
+    for (GatherMap* map :
+         {&plan_.inner_gradients, &plan_.jacobian, &plan_.gradient, &plan_.inner_weights, &plan_.hessian})
       map->drop_trivial_start();
     return std::move(plan_);
   }

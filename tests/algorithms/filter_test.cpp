@@ -30,6 +30,15 @@ TEST_F(FilterRules, EitherMeasureMayImprove) {
   EXPECT_FALSE(filter.accepts(at(1, 5), 1));
 }
 
+TEST_F(FilterRules, AShiftedStepStaysNearTheConstraints) {
+  filter.begin(at(1e-3, 5), 0, 0, true);
+  EXPECT_TRUE(filter.accepts(at(0.05, 4), 1));
+  EXPECT_FALSE(filter.accepts(at(2, 4), 1));
+  filter.begin(at(3, 5), 0, 0, true);
+  EXPECT_TRUE(filter.accepts(at(5, 4), 1));
+  EXPECT_FALSE(filter.accepts(at(7, 4), 1));
+}
+
 TEST_F(FilterRules, TwoPointsCannotAlternate) {
   filter.begin(at(1, 5), 0, 0);
   ASSERT_TRUE(filter.accepts(at(0.5, 6), 1));

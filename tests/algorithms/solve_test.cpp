@@ -299,16 +299,14 @@ TEST(Auto, TheTimeLimitAndTheCallerCanEndASolve) {
       Status::interrupted);
 }
 
-// Each pair has a saddle of its own strength. One shift for all would hold the weak ones there for thousands
-// of steps.
 TEST(Auto, OneConcaveVariableDoesNotHoldTheOthersBack) {
   constexpr Index count = 2000;
   Model model;
   for (Index j = 0; j < count; ++j) model.minimise(square(model.add_variable({0}) - 1));
   const Expression z = model.add_variable({0.01});
   model.minimise(square(square(z)) - 20 * square(z));
-  const Result result = Solver({.max_iter = 1, .scaling = "none"}).solve(model);
-  EXPECT_GT(result.x[0], 0.5);  // the shift of 40 that z needs would leave it below 0.05
+  const Result result = Solver({.max_iter = 2, .scaling = "none"}).solve(model);
+  EXPECT_GT(result.x[0], 0.8);  // the shift of 40 that z needs would leave it near 0.5
 }
 
 // Heights on a grid, from the difference along every edge. Half of the equations follow from the others.

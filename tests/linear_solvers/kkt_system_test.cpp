@@ -139,6 +139,24 @@ TEST_P(Kkt, DependentConstraintsAreOrdinaryInput) {
   EXPECT_LT(solve(blocks, {1, 1, 0, 0, 0}, {1, 0.1, -7}), 1e-8);
 }
 
+// Each constraint is stated three times, and the copies' pivots are rounding errors.
+TEST_P(Kkt, ManyDependentConstraintsNeedNoPivoting) {
+  constexpr Index n = 60, distinct = 15;
+  Blocks blocks{.barrier = Values(n + 3 * distinct), .fixed = std::vector<bool>(n, false)};
+  blocks.fixed.resize(n + 3 * distinct, true);
+  for (Index j = 0; j < n; ++j) blocks.hessian.emplace_back(j + 1).back() = 1 + j;
+  Values rc;
+  for (Index i = 0; i < 3 * distinct; ++i) {
+    Values& row = blocks.jacobian.emplace_back(n);
+    for (Index j = 0; j < n; ++j) row[j] = (1 + i) * std::sin(1.0 + j * (1 + i % distinct));
+    rc.push_back(row[0]);
+  }
+  options.linear_solver = "ldl";
+  EXPECT_LT(solve(blocks, Values(n + 3 * distinct, 1), rc), 1e-6);
+  EXPECT_EQ(result.counts.factorizations, 2);
+  EXPECT_EQ(result.counts.fallback_factorizations, 0);
+}
+
 // The second pivot is truly about 10⁻¹³. Replacing it leaves a residual that looks tiny, and a step that is
 // far too short.
 TEST_P(Kkt, NearlyDependentConstraintsAreStillMet) {

@@ -1,6 +1,8 @@
 // `ldl` with a pivot threshold: exact inertia, and accurate solutions with no refinement.
 
+#include "core/stopwatch.hpp"
 #include "kernels/backend/array.hpp"
+#include "kernels/backend/backends.hpp"
 #include "linear_solvers/kkt/paired_pivots.hpp"
 #include "linear_solvers/kkt/pivot_policy.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
@@ -116,6 +118,21 @@ TEST(Pivoting, ANaNFails) {
   EXPECT_FALSE(ldl->factorize(matrix.off_diagonal().data(), matrix.diagonal.data()));
 }
 
+TEST(Pivoting, ALargeFactorizationEndsAtTheDeadline) {
+  const TestMatrix matrix = hollow(400, 200, 0.05, 1);
+  const Sparsity graph = matrix.sparsity();
+  Deadline deadline{.seconds = 0};
+  const auto ldl = make_ldl({.deadline = &deadline});
+  ldl->analyse(graph, matrix.kinds);
+  for (const double threshold : {0.0, 0.01}) {
+    ldl->set_pivot_threshold(threshold);
+    for (const double seconds : {0.0, infinity}) {
+      deadline.seconds = seconds;
+      EXPECT_EQ(ldl->factorize(matrix.off_diagonal().data(), matrix.diagonal.data()), seconds > 0);
+    }
+  }
+}
+
 /// States with no curvature, tied by x_k − 0.9 x_{k−1} + u_k / 10 = 0 to controls that have some.
 TestMatrix control_chain(Index stages) {
   TestMatrix matrix(3 * stages);
@@ -169,6 +186,28 @@ TEST_P(Pairs, MendTheFixedOrderAndKeepTheInertia) {
     EXPECT_EQ((std::array{inertia.positive, inertia.negative, inertia.zero}), matrix.inertia()) << name;
     factors->solve(rhs.data(), solution.data());
     EXPECT_THAT(solution.download(), near(x, 1e-11)) << name;
+  }
+}
+
+TEST(PairedPivots, ServePivotingAndThreadsToo) {
+  const TestMatrix matrix = control_chain(30'000);
+  const Sparsity graph = matrix.sparsity();
+  const std::vector<double> values = matrix.off_diagonal(), x = random_vector(matrix.size(), 5);
+  const auto cpu = make_cpu_backend(1);
+  const auto solution_with = [&](int threads, double threshold) {
+    const auto factors = make_pairable(*cpu, make_ldl({threads}));
+    factors->analyse(graph, matrix.kinds);
+    EXPECT_TRUE(factors->pair_weak_pivots(values.data(), matrix.diagonal.data()));
+    factors->set_pivot_threshold(threshold);
+    EXPECT_TRUE(factors->factorize(values.data(), matrix.diagonal.data()));
+    std::vector<double> solution(x.size());
+    factors->solve(matrix.times(x).data(), solution.data());
+    return solution;
+  };
+  for (const double threshold : {0.0, 0.01}) {
+    const std::vector<double> alone = solution_with(1, threshold);
+    EXPECT_THAT(alone, near(x, 1e-10));
+    EXPECT_TRUE(solution_with(2, threshold) == alone);
   }
 }
 

@@ -76,10 +76,10 @@ void HoldingBack::search_forces() {
     const double length = wanted / backend.reduce(size, Dot{direction, response->v}).value;
     if (!(length > 0 && length < infinity)) return;
     backend.for_each(m, Combine{held.y.data(), 1, held.y.data(), length, response->y});
-    const auto [moved, dy] = backend.reduce_all(
-        Over{size, ApplyForces{forces, held.v.data(), direction, response->v, length, form.box(), v,
-                               form.gradient().data(), step.centering.mu}},
-        Over{m, Norms{held.y.data()}});
+    const auto [moved, dy] =
+        backend.reduce_all(Over{size, ApplyForces{forces, held.v.data(), direction, response->v, length,
+                                                  form.box(), v, form.gradient().data(), step.centering.mu}},
+                           Over{m, Norms{held.y.data()}});
     if (dy.max() > largest_dy) return;
     const double reached = 1 / std::max(1.0, moved.primal_rate);
     const bool descends_less = first_change < 0 && reached * moved.slope > first_change;

@@ -65,7 +65,9 @@ bool NewtonPhase::update_barrier() {
 }
 
 NewtonSteps::Request NewtonPhase::request(double target) const {
-  return {.centering = parts_.steps.plain(target), .dual_shift = shortfall_.proximal_shift(), .uniform_shift = cautious_};
+  return {.centering = parts_.steps.plain(target),
+          .dual_shift = shortfall_.proximal_shift(),
+          .uniform_shift = cautious_};
 }
 
 /// With a free μ this is Mehrotra's predictor and corrector. The corrector assumes a convex problem and a
