@@ -212,9 +212,10 @@ class Supervisor {
   }
 
   bool hand_over() {
+    if (!monitor_.seems_infeasible()) before_verdict_ = next_ + 1;
     const std::size_t successors = plan_.successors.size();
     const std::size_t allowed =
-        monitor_.seems_infeasible() ? std::min(second_opinions, successors) : successors;
+        monitor_.seems_infeasible() ? std::min(before_verdict_ + second_opinions, successors) : successors;
     if (next_ >= allowed || !monitor_.has_room() || monitor_.share_of_time_used() > time_for_attempts)
       return false;
     const bool root_again = make_method_ == make_root_finding && parts_.form.bound_count() > 0;
@@ -243,7 +244,8 @@ class Supervisor {
   MethodFactory make_method_;
   std::unique_ptr<Method> method_;
   RunawayWatch runaway_;
-  std::size_t next_ = 0;  ///< successor
+  std::size_t next_ = 0;            ///< successor
+  std::size_t before_verdict_ = 0;  ///< successors begun while there was no verdict of infeasible
   int attempts_ = 1, escapes_ = 0, descents_ = 0;
   bool displaced_ = false;
   int first_cost_ = -1, deadline_ = 0;  ///< in iterations

@@ -1,5 +1,8 @@
 #include "algorithms/steps/line_search.hpp"
 
+#include <algorithm>
+#include <limits>
+
 #include "algorithms/steps/step_repairs.hpp"
 
 namespace thalweg {
@@ -36,7 +39,8 @@ std::optional<StepTaken> LineSearch::search(const Direction& step, const StepRul
                                             Acceptance& acceptance) {
   const bool curved = !iterate_.form().structure().linear_constraints;
   const double unnoticeable = machine_epsilon / step.measures.relative_size;
-  const double shortest = std::max(acceptance.shortest_step(), unnoticeable);
+  const double shortest =
+      std::max({acceptance.shortest_step(), unnoticeable, std::numeric_limits<double>::min()});
   double alpha = step.primal_length(rule.boundary_fraction);
   for (int trials = 1; trials == 1 || alpha >= shortest; ++trials, alpha *= rule.shrink) {
     if (!iterate_.try_step(step.v, alpha)) continue;

@@ -1,4 +1,4 @@
-// What lets `auto` get further in an iteration than Newton's own step would. Each bound on the iterations
+// What lets `auto` get further in an iteration than Newton's own step would. A bound on the iterations
 // lies well between the counts with and without its mechanism.
 
 #include "tests/support/solving.hpp"
@@ -48,20 +48,15 @@ TEST_P(LongSteps, TwinsAtASaddleAreToldApart) {
   EXPECT_LE(result.iterations, 16);
 }
 
-// Points on a sphere that repel each other need a shift in nearly every iteration.
-TEST_P(LongSteps, ALastingShiftIsNotSoughtFromZeroEachTime) {
-  constexpr Index points = 40;
+// The shift that z needs also holds x, which has far to go. Newton's y would pay for that with about 10⁴.
+TEST_P(LongSteps, AShiftStaysOutOfTheMultipliers) {
   Model model;
-  const Variables x =
-      model.add_variables(3 * points, [](Index j) { return VariableSpec{std::sin(1.0 + j * j)}; });
-  for (Index i = 0; i < 3 * points; i += 3) {
-    model.add_constraint(square(x[i]) + square(x[i + 1]) + square(x[i + 2]) == 1);
-    for (Index k = 0; k < i; k += 3)
-      model.minimise(1 /
-                     sqrt(square(x[i] - x[k]) + square(x[i + 1] - x[k + 1]) + square(x[i + 2] - x[k + 2])));
-  }
-  const Result result = solved(model);
-  EXPECT_LT(result.counts.factorizations, 2.05 * result.iterations);
+  const Expression x = model.add_variable({0}), z = model.add_variable({0.01});
+  model.minimise(square(square(z)) - 20 * square(z));
+  model.add_constraint(x + 1e-4 * square(x) == 100);
+  const Result result = Solver({.max_iter = 1, .device = GetParam(), .scaling = "none"}).solve(model);
+  EXPECT_GT(result.x[0], 50);
+  EXPECT_NEAR(result.y[0], 0, 1);
 }
 
 }  // namespace

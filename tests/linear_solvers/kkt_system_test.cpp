@@ -47,13 +47,11 @@ class Kkt : public OnEachBackend {
     const Vector barrier(backend(), blocks.barrier), rhs(backend(), r), constraint_rhs(backend(), rc);
     const Vector ones(backend(), Values(rc.size(), 1));
     Vector dv(backend(), r.size()), dy(backend(), rc.size());
-    if (!correction.factorize_and_solve({{derivatives, barrier.data(), ones.data()},
-                                         {0, dual_shift},
-                                         rhs.data(),
-                                         constraint_rhs.data(),
-                                         dv.data(),
-                                         dy.data()})) {
-      return infinity;
+    const KktSystem::Matrix matrix{derivatives, barrier.data(), ones.data(), false, targeted_shift};
+    for (int k = 0; k < repeats; ++k) {
+      if (!correction.factorize_and_solve(
+              {matrix, {0, dual_shift}, rhs.data(), constraint_rhs.data(), dv.data(), dy.data()}))
+        return infinity;
     }
     applied = correction.applied();
     step = dv.download();
@@ -61,6 +59,8 @@ class Kkt : public OnEachBackend {
   }
 
   Options options;
+  int repeats = 1;
+  bool targeted_shift = false;
   Result result;
   Regularization applied;
   Values step;
@@ -119,6 +119,19 @@ TEST_P(Kkt, NegativeCurvatureAlongTheConstraintsIsShiftedAway) {
       .hessian = {{1}, {0, -5}}, .jacobian = {{1, 0}}, .barrier = {0, 0, 0}, .fixed = {false, false, true}};
   EXPECT_LT(solve(blocks, {1, 1, 0}, {1}), 1e-8);
   EXPECT_GT(applied.primal, 5);
+}
+
+TEST_P(Kkt, ALastingShiftIsNotSoughtFromZeroAndTellsTwinsApart) {
+  const Blocks blocks{.hessian = {{-1}, {0, -1}}, .barrier = Values(2), .fixed = {false, false}};
+  repeats = 40;
+  solve(blocks, {1, 1}, {});
+  EXPECT_EQ(step[0], step[1]);
+  const auto from_zero = std::exchange(result.counts.factorizations, 0);
+  targeted_shift = true;
+  solve(blocks, {1, 1}, {});
+  EXPECT_GT(applied.primal, 0.99);
+  EXPECT_GT(std::abs(step[0] / step[1] - 1), 1e-3);
+  EXPECT_LT(result.counts.factorizations, from_zero - 25);
 }
 
 TEST_P(Kkt, NegativeCurvatureInTheLowRankPartIsSeen) {
