@@ -152,22 +152,36 @@ TEST_P(Kkt, DependentConstraintsAreOrdinaryInput) {
   EXPECT_LT(solve(blocks, {1, 1, 0, 0, 0}, {1, 0.1, -7}), 1e-8);
 }
 
-// Each constraint is stated three times, and the copies' pivots are rounding errors.
-TEST_P(Kkt, ManyDependentConstraintsNeedNoPivoting) {
-  constexpr Index n = 60, distinct = 15;
-  Blocks blocks{.barrier = Values(n + 3 * distinct), .fixed = std::vector<bool>(n, false)};
-  blocks.fixed.resize(n + 3 * distinct, true);
-  for (Index j = 0; j < n; ++j) blocks.hessian.emplace_back(j + 1).back() = 1 + j;
-  Values rc;
-  for (Index i = 0; i < 3 * distinct; ++i) {
-    Values& row = blocks.jacobian.emplace_back(n);
-    for (Index j = 0; j < n; ++j) row[j] = (1 + i) * std::sin(1.0 + j * (1 + i % distinct));
-    rc.push_back(row[0]);
+// One variable, and the same equation on it twenty times.
+TEST_P(Kkt, ManyDependentRowsAreLiftedBeforeAnyPivoting) {
+  constexpr Index copies = 20;
+  Sparsity star;
+  for (Index i = 1; i <= copies; ++i) star.column.push_back(i);
+  star.end_row();
+  for (Index i = 1; i <= copies; ++i) {
+    star.column.push_back(0);
+    star.end_row();
   }
+  std::vector<PivotKind> kinds(1 + copies, PivotKind::equality);
+  kinds[0] = PivotKind::positive;
+  Values diagonal(1 + copies);
+  diagonal[0] = 1;
   options.linear_solver = "ldl";
-  EXPECT_LT(solve(blocks, Values(n + 3 * distinct, 1), rc), 1e-6);
-  EXPECT_EQ(result.counts.factorizations, 2);
-  EXPECT_EQ(result.counts.fallback_factorizations, 0);
+  const Log log;
+  RefinedSolver solver({backend(), options, log, result}, star, kinds, 1);
+  solver.set_constraint_rows(1, copies);
+  send(backend(), Values(star.entries(), 1), solver.off_diagonal());
+  send(backend(), diagonal, solver.diagonal());
+  ASSERT_TRUE(solver.factorize());
+  ASSERT_GE(solver.inertia().perturbed, copies - 1);
+
+  ASSERT_TRUE(solver.take_more_care() && solver.factorize());
+  EXPECT_FALSE(solver.is_pivoting());
+  EXPECT_EQ(solver.inertia().perturbed, 0);
+  const Vector rhs(backend(), Values(1 + copies, 3));
+  Vector solution(backend(), 1 + copies);
+  EXPECT_LT(solver.solve(rhs.data(), solution.data()), 1e-10);
+  EXPECT_NEAR(solution.download()[0], 3, 1e-9);
 }
 
 // The second pivot is truly about 10⁻¹³. Replacing it leaves a residual that looks tiny, and a step that is
