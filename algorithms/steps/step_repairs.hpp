@@ -16,8 +16,7 @@ std::optional<double> correct_step(Iterate& iterate, NewtonSteps& steps, const D
 /// Lengthening. A full step that has been accepted grows, at no cost in feasibility, in two cases:
 ///
 ///   - A `shifted` Hessian has cut it short where the function is flat or curves down. It grows for as long
-///   as
-///     the function falls as fast as its slope promises.
+///     as the function falls as fast as its slope promises.
 ///   - The curvature fades along it, as at the minimum of x⁴, where Newton's step goes a third of the way. It
 ///     grows for as long as the function falls.
 ///
