@@ -158,11 +158,15 @@ Result Engine::run(const Problem& problem, const WarmStart* start, const Callbac
   if (!problem.structure().has_hessian && options.hessian == "exact") options.hessian = "lbfgs";
 
   Result result;
+  const Timings before = backend_->seconds();
   const Log log(callbacks.log);
   result.device = backend_->traits().description;
   result.setup = backend_->activity();  // the monitor turns this into a difference
   log.line("device        {}{}{}", result.device, choice_reason_.empty() ? "" : ": ", choice_reason_);
   iterate_to_the_end({*backend_, options, log, result, &analysis_, clock, ranks_}, problem, start, callbacks);
+  backend_->wait();
+  for (const Phase phase : {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
+    result.seconds.*phase = backend_->seconds().*phase - before.*phase;
   result.seconds.solve = clock.seconds();
   return result;
 }

@@ -6,22 +6,22 @@ thalweg_target(thalweg_internal)
 thalweg_sources(thalweg_internal core
   errors.cpp files.cpp options.cpp problem.cpp result.cpp sparsity.cpp text.cpp)
 thalweg_sources(thalweg_internal kernels/backend
-  lapack_operations.cpp)
+  lapack_operations.cpp task_graph.cpp)
 thalweg_sources(thalweg_internal kernels/backend/cpu
   instruction_set.cpp)
 thalweg_sources(thalweg_internal kernels/backend/strict
   guarded_memory.cpp)
 thalweg_sources(thalweg_internal kernels/sparse
-  hessian_operator.cpp row_folder.cpp)
+  grouping.cpp hessian_operator.cpp row_folder.cpp)
 thalweg_sources(thalweg_internal linear_solvers/cudss
   cudss.cpp)
 thalweg_sources(thalweg_internal linear_solvers/kkt
   condensed.cpp inertia_correction.cpp kkt_system.cpp paired_pivots.cpp pivot_matching.cpp refined_solver.cpp)
 thalweg_sources(thalweg_internal linear_solvers/device_ldl
-  device_ldl.cpp fronts.cpp level_plan.cpp thin_columns.cpp)
+  device_ldl.cpp fixed_order_fronts.cpp front_plan.cpp pivoting_fronts.cpp thin_columns.cpp wide_fronts.cpp)
 thalweg_sources(thalweg_internal linear_solvers/ldl
   delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
-  pivoted_front.cpp substitution.cpp
+  pivoted_front.cpp shared_plans.cpp substitution.cpp
   supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp two_ended_order.cpp)
 thalweg_sources(thalweg_internal problems
   read_model.cpp)

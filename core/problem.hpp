@@ -41,15 +41,21 @@ struct HessianValues {
   double* low_rank_weights;  ///< d
 };
 
-/// Evaluates one problem on one back end, whose memory all pointers refer to. The three calls are stages:
+/// Evaluates one problem on one back end, whose memory all pointers refer to. Values, first derivatives and the Hessian are stages:
 /// each works at the point of the stage before it, which must stay where it is. Undefined values come back as
 /// NaN or ±∞.
 class Evaluator {
  public:
   virtual ~Evaluator() = default;
 
-  /// Writes c(x) and returns f(x).
-  virtual double values(const double* x, double* constraints) = 0;
+  /// Writes c(x), and begins f(x).
+  virtual void evaluate(const double* x, double* constraints) = 0;
+  /// f(x). On a GPU it costs a wait, unless there has been one since `evaluate`.
+  virtual double objective() = 0;
+  double values(const double* x, double* constraints) {
+    evaluate(x, constraints);
+    return objective();
+  }
   /// A null `jacobian` is skipped.
   virtual void first_derivatives(double* gradient, double* jacobian) = 0;
   /// The Hessian of objective_weight · f + yᵀc.

@@ -12,6 +12,7 @@ namespace thalweg {
 class Backend;
 class Ranks;
 struct KktAnalysis;
+struct Sharing;
 
 /// What the parts of one solve share.
 struct SolveContext {
@@ -22,6 +23,7 @@ struct SolveContext {
   std::shared_ptr<KktAnalysis>* kept_analysis = nullptr;  ///< passes an analysis from one solve to the next
   Stopwatch clock;
   Ranks* ranks = nullptr;  ///< that share the factorizations
+  Sharing* sharing = nullptr;  ///< in a batch
 
   bool out_of_time() const { return clock.seconds() >= options.time_limit; }
 };

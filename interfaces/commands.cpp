@@ -51,9 +51,9 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   if (result.device.starts_with("cpu") || result.iterations == 0) return;
   const auto each = [&](std::int64_t total) { return static_cast<double>(total) / result.iterations; };
   log.line("");
-  log.line("per iteration {:.0f} launches, {:.0f} waits, {:.0f} bytes to or from the host",
-           each(result.iterating.launches), each(result.iterating.synchronisations),
-           each(result.iterating.bytes_transferred));
+  log.line("per iteration {:.0f} submissions, {:.0f} kernels, {:.1f} waits, {:.0f} bytes to or from the host, {:.0f} rounds",
+           each(result.iterating.submissions), each(result.iterating.launches), each(result.iterating.synchronisations),
+           each(result.iterating.bytes_transferred), each(result.iterating.rounds));
   log.line("device memory {:.1f} MiB",
            static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }

@@ -2,7 +2,7 @@
 
 #include <type_traits>
 
-#include "core/types.hpp"
+#include "kernels/kernel.hpp"
 
 // Every kernel, by name only, so that code which launches kernels need not see them all.
 
@@ -16,6 +16,10 @@ struct FoldBlocks;
 template <class Terms>
 struct FoldRows;
 template <class Terms>
+struct FoldStretches;
+template <Fold how>
+struct StoredTerms;
+template <class Terms>
 struct SingleTerms;
 template <Index width>
 struct EvaluateTapes;
@@ -24,15 +28,17 @@ struct EvaluateTapes;
 using Catalogue = KernelList<
     // vector_kernels.hpp
     struct Fill, struct Shift, struct Scale, struct Combine, struct Multiply, struct AddProduct, struct Gather,
-    struct MultiplyByGathered, struct Divide, struct Dot, struct Norms, struct ProductNorms,
+    struct GatherIndices, struct MultiplyByGathered, struct Divide, struct Total, struct Dot,
+    struct Norms, struct ProductNorms,
     // row_kernels.hpp
-    FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>, SingleTerms<LinearTerms>,
-    FoldBlocks<struct AbsoluteTerms>, FoldRows<AbsoluteTerms>,
-    FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>, SingleTerms<BilinearTerms>,
-    FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>,
-    FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>,
-    FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>,
-    FoldBlocks<struct ScaledMagnitudes>, FoldRows<ScaledMagnitudes>,
+    FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>, FoldStretches<LinearTerms>, SingleTerms<LinearTerms>,
+    FoldBlocks<struct AbsoluteTerms>, FoldRows<AbsoluteTerms>, FoldStretches<AbsoluteTerms>,
+    FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>, FoldStretches<BilinearTerms>, SingleTerms<BilinearTerms>,
+    FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>, FoldStretches<WeightedProducts>,
+    FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>, FoldStretches<ReorderedTerms>,
+    FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>, FoldStretches<Magnitudes>,
+    FoldBlocks<struct ScaledMagnitudes>, FoldRows<ScaledMagnitudes>, FoldStretches<ScaledMagnitudes>,
+    FoldStretches<StoredTerms<Fold::sum>>, FoldStretches<StoredTerms<Fold::max>>,
     // evaluation_kernels.hpp
     EvaluateTapes<1>, EvaluateTapes<8>, struct AddOuterProducts, struct AddDenseProduct,
     // kkt_kernels.hpp
@@ -42,13 +48,16 @@ using Catalogue = KernelList<
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
     struct FinishTermSizes,
     // factor_kernels.hpp
-    struct Scatter, struct SubtractAt, struct FinishThinColumns, struct SolveThinColumns,
+    struct Scatter, struct SubtractAt, struct ClearCounters,
     struct InspectBlockPivots, struct CountPivots, struct Transpose, struct WidenIndices,
     struct EliminationWeights, struct AddGathered, struct AddWeighted,
+    // thin_kernels.hpp
+    struct FactorizeSubtrees, struct ForwardInSubtrees, struct BackwardInSubtrees,
     // front_kernels.hpp
-    struct AssembleFronts, struct UpdateStep, struct FactorizeStep, struct FinishStep, struct UpdateFronts,
-    struct GatherFrontVectors, struct ForwardInStep, struct ForwardUnderStep, struct FetchSolvedRows,
-    struct BackwardUnderStep, struct BackwardInStep,
+    struct FactorizeTiles, struct ForwardInFronts, struct BackwardInFronts,
+    // pivoting_kernels.hpp
+    struct FactorizeWithPivoting, struct CountHomelessPanels, struct ForwardWithPivoting,
+    struct BackwardWithPivoting,
     // barrier_kernels.hpp
     struct BarrierDiagonal, struct NewtonRhs, struct StepToBoundary, struct Advance, struct AdvanceClipped, struct BarrierTerms,
     struct ConstraintResidual, struct UpdateBoundMultipliers, struct CenterBoundMultipliers, struct RaiseBoundMultipliers, struct PushInside,

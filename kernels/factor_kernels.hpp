@@ -2,8 +2,7 @@
 
 #include "kernels/pivot_rule.hpp"
 
-// The kernels of the level-scheduled LDLᵀ that concern single columns. linear_solvers/device explains the
-// plan.
+// The flat kernels of the factorizations on a device.
 
 namespace thalweg {
 
@@ -15,13 +14,14 @@ struct PivotRecords {
 
   /// largest() gives the largest magnitude under the diagonal, and is called only for a small pivot.
   template <class Largest>
-  THALWEG_KERNEL double take(Index column, double diagonal, const Largest& largest) const {
-    const ChosenPivot pivot = fabs(diagonal) < safe_pivot
-                                  ? choose_small_pivot(diagonal, largest(), signs[column])
-                                  : ChosenPivot{diagonal, PivotFate::kept};
+  THALWEG_KERNEL ChosenPivot choose(Index column, double diagonal, const Largest& largest) const {
+    return fabs(diagonal) < safe_pivot ? choose_small_pivot(diagonal, largest(), signs[column])
+                                       : ChosenPivot{diagonal, PivotFate::kept};
+  }
+
+  THALWEG_KERNEL void record(Index column, const ChosenPivot& pivot) const {
     inverse[column] = 1 / pivot.value;
     fates[column] = pivot.fate;
-    return pivot.value;
   }
 };
 
@@ -42,45 +42,6 @@ struct SubtractAt {
   const double* amounts;
 
   THALWEG_KERNEL void operator()(Index k) const { out[targets[k]] -= amounts[k]; }
-};
-
-/// Turns thin columns whose updates are complete into columns of L and D.
-struct FinishThinColumns {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 2048;
-  double* diagonal;
-  double* entries;
-  const Index* columns;
-  const Index* start;
-  PivotRecords pivots;
-
-  THALWEG_KERNEL void operator()(Index k) const {
-    const Index j = columns[k];
-    double* own = entries + start[j];
-    const Index count = start[j + 1] - start[j];
-    diagonal[j] = pivots.take(j, diagonal[j], [&] { return largest_magnitude(own, count); });
-    const double inverse = pivots.inverse[j];
-    for (Index p = 0; p < count; ++p) own[p] *= inverse;
-  }
-};
-
-/// The backward substitution for thin columns whose rows are all solved.
-struct SolveThinColumns {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 2048;
-  double* x;
-  const double* entries;
-  const Index* columns;
-  const Index* start;
-  const Index* rows;
-  const double* inverse_pivots;
-
-  THALWEG_KERNEL void operator()(Index k) const {
-    const Index j = columns[k];
-    double value = x[j] * inverse_pivots[j];
-    for (Index p = start[j]; p < start[j + 1]; ++p) value -= entries[p] * x[rows[p]];
-    x[j] = value;
-  }
 };
 
 /// Reads the signs of D from a Bunch–Kaufman factorization, and replaces its null pivots.
@@ -135,6 +96,12 @@ struct Transpose {
     const Index i = k % rows, j = k / rows;
     out[j + std::int64_t{i} * columns] = in[i + std::int64_t{j} * stride];
   }
+};
+
+struct ClearCounters {
+  std::int64_t* counters;
+
+  THALWEG_KERNEL void operator()(Index k) const { counters[k] = 0; }
 };
 
 struct WidenIndices {

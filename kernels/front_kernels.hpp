@@ -1,314 +1,205 @@
 #pragma once
 
 #include "kernels/factor_kernels.hpp"
+#include "kernels/tiles.hpp"
 
-// The kernels of the level-scheduled LDLᵀ that work on all the fronts of one level at once. Most have an
-// index for each row of each front, so that neighbouring threads touch neighbouring entries of a column.
+// The multifrontal LDLᵀ in a fixed order. A task is one tile of a front, or in a solve one tile's rows.
+// linear_solvers/device_ldl/front_plan.cpp says which task waits for which.
 
 namespace thalweg {
 
-/// Columns eliminated in one step.
-inline constexpr Index front_step = 16;
-
-/// A supernode's panel, and to its right the update matrix for its parent.
-struct Front {
-  std::int64_t panel, update;
-  Index first_column, width, below;
-  Index first_row;  ///< in the numbering of the rows of all fronts
-  Index rows;       ///< where its rows begin in the plan's lists
-
-  THALWEG_KERNEL Index height() const { return width + below; }
-  THALWEG_KERNEL std::int64_t in_panel(Index row, Index column) const {
-    return panel + row + std::int64_t{column} * height();
-  }
-  THALWEG_KERNEL std::int64_t in_update(Index row, Index column) const {
-    return update + (row - width) + std::int64_t{column - width} * below;
-  }
-  /// The end of the step that begins at column `first`.
-  THALWEG_KERNEL Index step_end(Index first) const {
-    return first + front_step < width ? first + front_step : width;
-  }
-};
-
-/// The rows of the fronts, from `first` on.
-struct FrontRows {
+struct FactorizeTiles {
+  using Scratch = TileScratch;
+  const Tile* tiles;
   const Front* fronts;
-  const Index* front_of_row;
-  Index first;
-
-  THALWEG_KERNEL Front front(Index i) const { return fronts[front_of_row[first + i]]; }
-  THALWEG_KERNEL Index row(const Front& front, Index i) const { return first + i - front.first_row; }
-};
-
-/// For each row of a front, the rows of its children that are added to it.
-struct ChildRows {
-  const Index* start;
-  const Index* rows;
-};
-
-/// Clears a front's update matrix and adds its children's.
-struct AssembleFronts {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 64;
-  FrontRows rows;
-  ChildRows children;
-  const Index* rows_in_parent;
-  double* values;
-  double* updates;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    for (Index column = front.width; column <= row; ++column) updates[front.in_update(row, column)] = 0;
-    for (Index p = children.start[rows.first + i]; p < children.start[rows.first + i + 1]; ++p) {
-      const Front child = rows.fronts[rows.front_of_row[children.rows[p]]];
-      const Index child_row = children.rows[p] - child.first_row;
-      for (Index k = child.width; k <= child_row; ++k) {
-        const Index column = rows_in_parent[child.rows + k - child.width];
-        (column < front.width ? values[front.in_panel(row, column)]
-                              : updates[front.in_update(row, column)]) +=
-            updates[child.in_update(child_row, k)];
-      }
-    }
-  }
-};
-
-/// Subtracts from out[0], out[stride], ... the entries (row, first), ..., (row, first + count − 1) of L D Lᵀ
-/// over the front's first `done` columns.
-THALWEG_KERNEL void subtract_products(const Front& front, const double* values, Index row, Index first,
-                                      Index count, Index done, double* out, Index stride) {
-  double sums[front_step] = {};
-  for (Index k = 0; k < done; ++k) {
-    const double* column = values + front.in_panel(0, k);
-    const double weight = column[row] * column[k];
-    if (count == front_step) {
-      for (Index c = 0; c < front_step; ++c) sums[c] += weight * column[first + c];
-    } else {
-      for (Index c = 0; c < front_step; ++c) sums[c] += c < count ? weight * column[first + c] : 0;
-    }
-  }
-  for (Index c = 0; c < front_step; ++c) {
-    if (c < count) out[std::int64_t{c} * stride] -= sums[c];
-  }
-}
-
-/// Brings the columns of one step up to date with those before them.
-struct UpdateStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 64;
-  FrontRows rows;
-  double* values;
-  Index first;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    if (row < first) return;
-    const Index end = front.step_end(first) <= row ? front.step_end(first) : row + 1;
-    subtract_products(front, values, row, first, end - first, first, values + front.in_panel(row, first),
-                      front.height());
-  }
-};
-
-/// Factorizes the diagonal block of one step, with an index for each front.
-struct FactorizeStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 16;
-  const Front* fronts;
+  ChildUpdates children;
   double* values;
   PivotRecords pivots;
-  Index first;
 
-  THALWEG_KERNEL void operator()(Index f) const {
-    const Front front = fronts[f];
-    const Index end = front.step_end(first);
-    for (Index j = first; j < end; ++j) {
-      double* column = values + front.in_panel(0, j);
-      column[j] =
-          pivots.take(front.first_column + j, column[j], [&] { return largest_under(front, j, end); });
-      const double inverse = pivots.inverse[front.first_column + j];
-      for (Index k = j + 1; k < end; ++k) {
-        const double multiplier = column[k] * inverse;
-        for (Index row = k; row < end; ++row) values[front.in_panel(row, k)] -= column[row] * multiplier;
-        column[k] = multiplier;
+  template <class Team>
+  THALWEG_KERNEL void operator()(const Team& team, Index task, Scratch& scratch) const {
+    const Tile tile = tiles[task];
+    const Front front = fronts[tile.front];
+    const Index rows = front.rows_from(tile.row), columns = front.rows_from(tile.column);
+    team.each(rows, columns, [&](Index i, Index j) {
+      const Index column = tile.column + j;
+      scratch.entries[j][i] = column < front.width ? values[front.in_panel(tile.row + i, column)] : 0;
+    });
+    children.add_to(team, tile, scratch.entries);
+    subtract_products(
+        team, rows, columns, fewer(tile.column, front.pivots),
+        [&](Index i, Index k) { return values[front.in_panel(tile.row + i, k)]; },
+        [&](Index j, Index k) { return values[front.in_panel(tile.column + j, k)] * values[front.in_panel(k, k)]; },
+        scratch);
+    if (tile.row == tile.column) {
+      eliminate_on_diagonal(team, front, tile.column, scratch);
+    } else {
+      eliminate_under_diagonal(team, front, tile, scratch);
+    }
+    store(team, front, tile, scratch.entries);
+  }
+
+  /// Rows in other tiles are not yet up to date. They count as large for a small pivot's replacement, and
+  /// their own tiles say whether its column is null.
+  THALWEG_KERNEL ChosenPivot pivot_of(const Front& front, Index corner, Index k,
+                                      const TileEntries& entries) const {
+    const Index size = front.rows_from(corner);
+    return pivots.choose(front.first_column + corner + k, entries[k][k], [&] {
+      const bool unknown = corner + size < front.height() && fabs(entries[k][k]) > rounding_noise;
+      return unknown ? 1 : largest_magnitude(&entries[k][k + 1], size - k - 1);
+    });
+  }
+
+  /// Leaves the pivots' columns as those of L D.
+  template <class Team>
+  THALWEG_KERNEL void eliminate_on_diagonal(const Team& team, const Front& front, Index corner,
+                                            Scratch& scratch) const {
+    TileEntries& a = scratch.entries;
+    const Index size = front.rows_from(corner), count = front.pivots_from(corner);
+    for (Index k = 0; k < count; ++k) {
+      const double inverse = 1 / pivot_of(front, corner, k, a).value;
+      team.each(size - k - 1, size - k - 1, [&, next = k + 1](Index i, Index j) {
+        if (i >= j) a[next + j][next + i] -= a[k][next + i] * (a[k][next + j] * inverse);
+      });
+    }
+    team.each(count, [&](Index k) {
+      const ChosenPivot pivot = pivot_of(front, corner, k, a);
+      pivots.record(front.first_column + corner + k, pivot);
+      a[k][k] = pivot.value;
+    });
+  }
+
+  template <class Team>
+  THALWEG_KERNEL void eliminate_under_diagonal(const Team& team, const Front& front, const Tile& tile,
+                                               Scratch& scratch) const {
+    TileEntries& a = scratch.entries;
+    const Index columns = front.rows_from(tile.column), count = front.pivots_from(tile.column);
+    team.each(columns, count, [&](Index j, Index k) {
+      scratch.operands[k][j] = values[front.in_panel(tile.column + j, tile.column + k)];
+    });
+    for (Index k = 0; k < count; ++k) {
+      team.each(front.rows_from(tile.row), columns - k - 1, [&, next = k + 1](Index i, Index j) {
+        a[next + j][i] -= a[k][i] * scratch.operands[k][next + j];
+      });
+    }
+    team.each(count, [&](Index k) {
+      PivotFate& fate = pivots.fates[front.first_column + tile.column + k];
+      if (fate == PivotFate::null && largest_magnitude(a[k], front.rows_from(tile.row)) > safe_pivot)
+        fate = PivotFate::replaced;
+    });
+  }
+
+  template <class Team>
+  THALWEG_KERNEL void store(const Team& team, const Front& front, const Tile& tile,
+                            const TileEntries& entries) const {
+    team.each(front.rows_from(tile.row), front.rows_from(tile.column), [&](Index i, Index j) {
+      const Index row = tile.row + i, column = tile.column + j;
+      if (row < column) return;
+      if (column >= front.width) {
+        children.updates[front.in_update(row, column)] = entries[j][i];
+        return;
       }
-    }
-  }
-
-  /// The rows under the block are not yet up to date, so for this rare case their entries are worked out.
-  THALWEG_KERNEL double largest_under(const Front& front, Index j, Index end) const {
-    double largest = largest_magnitude(values + front.in_panel(j + 1, j), end - j - 1);
-    for (Index row = end; row < front.height() && largest < 1; ++row) {
-      double entries[front_step] = {};
-      eliminate_in_row(front, values, row, first, j + 1, entries);
-      largest = larger(fabs(entries[j - first]), largest);
-    }
-    return largest;
-  }
-
-  /// The entries of L D in one row, for the columns from `first` up to `end`.
-  THALWEG_KERNEL static void eliminate_in_row(const Front& front, const double* values, Index row,
-                                              Index first, Index end, double* entries) {
-    for (Index j = first; j < end; ++j) {
-      double entry = values[front.in_panel(row, j)];
-      for (Index k = first; k < j; ++k) entry -= entries[k - first] * values[front.in_panel(j, k)];
-      entries[j - first] = entry;
-    }
+      const bool of_l = row > column && column < front.pivots;
+      values[front.in_panel(row, column)] =
+          entries[j][i] * (of_l ? pivots.inverse[front.first_column + column] : 1);
+    });
   }
 };
 
-/// Completes the columns of one step in the rows under its diagonal block.
-struct FinishStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 64;
-  FrontRows rows;
-  double* values;
-  const double* inverse_pivots;
-  Index first;
+/// The rows of a front from `first` on, as many as a tile has.
+struct FrontPart {
+  Index front, first;
+};
 
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    const Index end = front.step_end(first);
-    if (row < end) return;
-    double entries[front_step];
-    FactorizeStep::eliminate_in_row(front, values, row, first, end, entries);
-    for (Index j = first; j < end; ++j)
-      values[front.in_panel(row, j)] = entries[j - first] * inverse_pivots[front.first_column + j];
+struct SubstitutionScratch {
+  TileEntries entries;
+  double vector[tile_size];
+
+  template <class Team>
+  THALWEG_KERNEL void load_diagonal_tile(const Team& team, const Front& front, Index corner,
+                                         const double* values) {
+    team.each(front.rows_from(corner), front.pivots_from(corner),
+              [&](Index i, Index k) { entries[k][i] = values[front.in_panel(corner + i, corner + k)]; });
   }
 };
 
-/// Subtracts L₂ D L₂ᵀ from the update matrices. Each row is shared among `shares` indices.
-struct UpdateFronts {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 64;
-  FrontRows rows;
+/// Gives each row of a front its entry of the right-hand side and what its children pass up, and substitutes
+/// forwards.
+struct ForwardInFronts {
+  using Scratch = SubstitutionScratch;
+  const FrontPart* parts;
+  const Front* fronts;
+  /// For each row of a front, the rows of its children that are added to it.
+  const Index* child_start;
+  const Index* child_rows;
   const double* values;
-  double* updates;
-  Index row_count, shares;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i % row_count);
-    const Index row = rows.row(front, i % row_count);
-    for (Index first = front.width + i / row_count * front_step; first <= row; first += shares * front_step) {
-      const Index count = row - first < front_step ? row - first + 1 : front_step;
-      subtract_products(front, values, row, first, count, front.width, updates + front.in_update(row, first),
-                        front.below);
-    }
-  }
-};
-
-/// Gives each row of a front its entry of the right-hand side, and what its children pass up.
-struct GatherFrontVectors {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 2048;
-  FrontRows rows;
-  ChildRows children;
   const double* x;
   double* vectors;
 
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    double value = row < front.width ? x[front.first_column + row] : 0;
-    for (Index p = children.start[rows.first + i]; p < children.start[rows.first + i + 1]; ++p)
-      value += vectors[children.rows[p]];
-    vectors[rows.first + i] = value;
-  }
-};
-
-/// The forward substitution within the diagonal block of one step, with an index for each front.
-struct ForwardInStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 128;
-  const Front* fronts;
-  const double* values;
-  double* vectors;
-  Index first;
-
-  THALWEG_KERNEL void operator()(Index f) const {
-    const Front front = fronts[f];
-    double* t = vectors + front.first_row;
-    for (Index j = first, end = front.step_end(first); j < end; ++j) {
-      for (Index row = j + 1; row < end; ++row) t[row] -= values[front.in_panel(row, j)] * t[j];
+  template <class Team>
+  THALWEG_KERNEL void operator()(const Team& team, Index task, Scratch& scratch) const {
+    const Index first = parts[task].first;
+    const Front front = fronts[parts[task].front];
+    const Index rows = front.rows_from(first), solved = fewer(first, front.pivots);
+    const Index groups = solved > 0 ? team_groups : 0;
+    double* own = vectors + front.first_row;
+    team.each(rows, groups, [&](Index i, Index group) {
+      double sum = 0;
+      for (Index k = group; k < solved; k += team_groups) sum += values[front.in_panel(first + i, k)] * own[k];
+      scratch.entries[group][i] = sum;
+    });
+    team.each(rows, [&](Index i) {
+      const Index row = first + i, number = front.first_row + row;
+      double value = row < front.width ? x[front.first_column + row] : 0;
+      for (Index p = child_start[number]; p < child_start[number + 1]; ++p) value += vectors[child_rows[p]];
+      for (Index group = 0; group < groups; ++group) value -= scratch.entries[group][i];
+      scratch.vector[i] = value;
+    });
+    scratch.load_diagonal_tile(team, front, first, values);
+    for (Index k = 0; k < front.pivots_from(first); ++k) {
+      team.each(rows - k - 1, [&, next = k + 1](Index i) {
+        scratch.vector[next + i] -= scratch.entries[k][next + i] * scratch.vector[k];
+      });
     }
+    team.each(rows, [&](Index i) { own[first + i] = scratch.vector[i]; });
   }
 };
 
-/// The forward substitution in the rows under it.
-struct ForwardUnderStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 1024;
-  FrontRows rows;
-  const double* values;
-  double* vectors;
-  Index first;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    const Index end = front.step_end(first);
-    if (row < end) return;
-    double* t = vectors + front.first_row;
-    double sum = 0;
-    for (Index j = first; j < end; ++j) sum += values[front.in_panel(row, j)] * t[j];
-    t[row] -= sum;
-  }
-};
-
-/// Gives the rows under each front's own their entries of the solution.
-struct FetchSolvedRows {
-  FrontRows rows;
+/// Solves for the pivots of one tile, given the solution in all later rows.
+struct BackwardInFronts {
+  using Scratch = SubstitutionScratch;
+  const FrontPart* parts;
+  const Front* fronts;
   const Index* columns_of_rows;
-  const double* x;
-  double* vectors;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = rows.front(i);
-    const Index row = rows.row(front, i);
-    if (row >= front.width) vectors[rows.first + i] = x[columns_of_rows[front.rows + row - front.width]];
-  }
-};
-
-/// The backward substitution from the rows under one step, with an index for each column of the step.
-struct BackwardUnderStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 256;
-  const Front* fronts;
   const double* values;
   const double* inverse_pivots;
-  double* vectors;
-  Index first;
-
-  THALWEG_KERNEL void operator()(Index i) const {
-    const Front front = fronts[i / front_step];
-    const Index j = first + i % front_step;
-    if (j >= front.width) return;
-    double* t = vectors + front.first_row;
-    const double* column = values + front.in_panel(0, j);
-    double sum = 0;
-    for (Index row = front.step_end(first); row < front.height(); ++row) sum += column[row] * t[row];
-    t[j] = t[j] * inverse_pivots[front.first_column + j] - sum;
-  }
-};
-
-/// The backward substitution within its diagonal block, with an index for each front.
-struct BackwardInStep {
-  static constexpr bool for_gpu = true;
-  static constexpr Index grain = 128;
-  const Front* fronts;
-  const double* values;
-  double* vectors;
+  const double* vectors;
   double* x;
-  Index first;
 
-  THALWEG_KERNEL void operator()(Index f) const {
-    const Front front = fronts[f];
-    double* t = vectors + front.first_row;
-    for (Index end = front.step_end(first), j = end - 1; j >= first; --j) {
-      for (Index row = j + 1; row < end; ++row) t[j] -= values[front.in_panel(row, j)] * t[row];
-      x[front.first_column + j] = t[j];
-    }
+  template <class Team>
+  THALWEG_KERNEL void operator()(const Team& team, Index task, Scratch& scratch) const {
+    const Index first = parts[task].first;
+    const Front front = fronts[parts[task].front];
+    const Index count = front.pivots_from(first), end = first + count;
+    const Index lanes = fewer(team_lanes, front.height() - end);
+    team.each(lanes, count, [&](Index lane, Index k) {
+      double sum = 0;
+      for (Index row = end + lane; row < front.height(); row += team_lanes) {
+        const Index column =
+            row < front.width ? front.first_column + row : columns_of_rows[front.rows + row - front.width];
+        sum += values[front.in_panel(row, first + k)] * x[column];
+      }
+      scratch.entries[k][lane] = sum;
+    });
+    team.each(count, [&](Index k) {
+      double value = vectors[front.first_row + first + k] * inverse_pivots[front.first_column + first + k];
+      for (Index lane = 0; lane < lanes; ++lane) value -= scratch.entries[k][lane];
+      scratch.vector[k] = value;
+    });
+    scratch.load_diagonal_tile(team, front, first, values);
+    for (Index row = count - 1; row > 0; --row)
+      team.each(row, [&](Index k) { scratch.vector[k] -= scratch.entries[k][row] * scratch.vector[row]; });
+    team.each(count, [&](Index k) { x[front.first_column + first + k] = scratch.vector[k]; });
   }
 };
 

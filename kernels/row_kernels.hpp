@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/kernel.hpp"
+#include "kernels/team.hpp"
 
 // Sparse products in gather form: each row folds its own terms, so nothing needs an atomic and the order
 // of every sum is fixed. A Terms type gives term p and says how terms are folded.
@@ -90,8 +90,8 @@ struct SingleTerms {
   THALWEG_KERNEL void operator()(Index row) const { out[row] = terms(row); }
 };
 
-/// A long row would keep one thread busy while the others wait. Its terms are first folded in aligned
-/// blocks of this size, all in parallel.
+/// A long row would keep one thread busy while the others wait. On cores, its terms are first folded in
+/// aligned blocks of this size, all in parallel. On a GPU, teams fold it.
 inline constexpr Index terms_per_block = 32;
 inline constexpr Index long_row_terms = 2 * terms_per_block;
 
@@ -119,7 +119,7 @@ struct FoldRows {
   static constexpr Index grain = 4096;
   Terms terms;
   const Index* start;
-  const double* block_totals;
+  const double* block_totals;  ///< null if long rows are left to FoldStretches
   double* out;
 
   THALWEG_KERNEL void operator()(Index row) const {
@@ -127,6 +127,7 @@ struct FoldRows {
     const Index end = start[row + 1];
     double total = 0;
     if (end - p >= long_row_terms) {
+      if (block_totals == nullptr) return;
       for (; p % terms_per_block != 0; ++p) total = combine<Terms::fold>(total, terms(p));
       for (; end - p >= terms_per_block; p += terms_per_block) {
         total = combine<Terms::fold>(total, block_totals[p / terms_per_block]);
@@ -138,6 +139,52 @@ struct FoldRows {
     }
     if (p < end) total = combine<Terms::fold>(total, terms(p));
     out[row] = total;
+  }
+};
+
+/// Terms that one team folds: a whole row, whose total goes to out[target], or a part of a very long one,
+/// whose total goes to parts[−1 − target].
+struct Stretch {
+  static constexpr Index most_terms = 32 * team_threads;
+  Index first, end, target;
+};
+
+/// The totals of the parts of very long rows.
+template <Fold how>
+struct StoredTerms {
+  static constexpr Fold fold = how;
+  const double* values;
+
+  THALWEG_KERNEL double operator()(Index p) const { return values[p]; }
+};
+
+template <class Terms>
+struct FoldStretches {
+  struct Scratch {
+    double totals[team_threads];
+  };
+  Terms terms;
+  const Stretch* stretches;
+  double* out;
+  double* parts;
+
+  template <class Team>
+  THALWEG_KERNEL void operator()(const Team& team, Index task, Scratch& scratch) const {
+    constexpr Index groups = 8;
+    const Stretch stretch = stretches[task];
+    const auto fold_every = [](Index step, Index first, Index end, const auto& term) {
+      double total = 0;
+      for (Index left = end - first; left > 0; left -= step) total = combine<Terms::fold>(total, term(end - left));
+      return total;
+    };
+    const StoredTerms<Terms::fold> stored{scratch.totals};
+    team.each(team_threads, [&](Index k) {
+      scratch.totals[k] = k < stretch.end - stretch.first ? fold_every(team_threads, stretch.first + k, stretch.end, terms) : 0;
+    });
+    team.each(groups, [&](Index k) { scratch.totals[k] = fold_every(groups, k, team_threads, stored); });
+    team.each(1, [&](Index) {
+      (stretch.target >= 0 ? out[stretch.target] : parts[-1 - stretch.target]) = fold_every(1, 0, groups, stored);
+    });
   }
 };
 

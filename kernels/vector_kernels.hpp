@@ -85,6 +85,25 @@ struct MultiplyByGathered {
   THALWEG_KERNEL void operator()(Index i) const { values[i] *= factors[index[i]]; }
 };
 
+/// out = in[index], for indices
+struct GatherIndices {
+  Index* out;
+  const Index* in;
+  const Index* index;
+
+  THALWEG_KERNEL void operator()(Index i) const { out[i] = in[index[i]]; }
+};
+
+struct Total {
+  struct Result {
+    using folds = Folds<Fold::sum>;
+    double value;
+  };
+  const double* x;
+
+  THALWEG_KERNEL Result operator()(Index i) const { return {x[i]}; }
+};
+
 struct Dot {
   struct Result {
     using folds = Folds<Fold::sum>;

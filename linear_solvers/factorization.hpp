@@ -12,6 +12,7 @@ namespace thalweg {
 
 class Backend;
 class Ranks;
+class SharedPlans;
 struct Deadline;
 struct Mixing;
 
@@ -25,12 +26,20 @@ enum class PivotKind : std::uint8_t {
 
 inline double expected_sign(PivotKind kind) { return kind == PivotKind::positive ? 1 : -1; }
 
+/// One solve's part in a batch.
+struct Sharing {
+  SharedPlans& plans;
+  bool reused = false;  ///< whether its last analysis was another solve's work
+};
+
 struct FactorizationSettings {
   int threads = 1;
   /// How many matrices are likely to share the analysis, which says how much effort it deserves.
   int expected_factorizations = 15;
   Ranks* ranks = nullptr;              ///< for mumps
   const Deadline* deadline = nullptr;  ///< at which a long factorization may give up
+  Sharing* sharing = nullptr;
+  bool repeatable = false;             ///< for cudss, which otherwise may round differently in each run
 };
 
 /// The signs of the eigenvalues.

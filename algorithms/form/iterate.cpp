@@ -14,7 +14,7 @@ Iterate::Iterate(StandardForm& form)
       trial_(backend_, form.n(), form.m()),
       lagrangian_gradient_(backend_, form.size()) {}
 
-double Iterate::mean_product() const { return residuals_.product_sum / std::max(1, form_.bound_count()); }
+double Iterate::mean_product() const { return residuals_->product_sum / std::max(1, form_.bound_count()); }
 
 double Iterate::residual_weight(double mu) const {
   return mu > 0 ? std::min(1.0, mu / (0.1 * std::min(form_.context().options.tol, 1e-8))) : 1;
@@ -30,14 +30,14 @@ double Iterate::barrier_error(double mu) const {
     return std::max(1.0, sum / std::max(1.0, count) / large_mean_multiplier);
   };
   const double bounds = form_.bound_count();
-  return weighted_error(mu, loosening(residuals_.multiplier_sum + y_norms_.sum, bounds + form_.m()),
-                        loosening(residuals_.multiplier_sum, bounds));
+  return weighted_error(mu, loosening(residuals_->multiplier_sum + y_norms_->sum, bounds + form_.m()),
+                        loosening(residuals_->multiplier_sum, bounds));
 }
 
 double Iterate::weighted_error(double mu, double dual_divisor, double product_divisor) const {
   const double weight = residual_weight(mu);
-  const double products = std::max(residuals_.largest_product - mu, mu - residuals_.smallest_product);
-  return std::max({weight * residuals_.dual / dual_divisor, weight * point_.residual_norms.max(), 0.0,
+  const double products = std::max(residuals_->largest_product - mu, mu - residuals_->smallest_product);
+  return std::max({weight * residuals_->dual / dual_divisor, weight * point_.residual_norms.max(), 0.0,
                    form_.bound_count() > 0 ? products / product_divisor : 0});
 }
 
@@ -106,9 +106,8 @@ void Iterate::refresh() {
   form_.multiply_jacobian_transposed(y.data(), gradient);
   backend_.for_each(form_.n(), Combine{gradient, 1, form_.gradient().data(), 1, gradient});
   backend_.for_each(form_.m(), Scale{gradient + form_.n(), -1, y.data()});
-  std::tie(residuals_, y_norms_) = backend_.reduce_all(
-      Over{form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient}},
-      Over{form_.m(), Norms{y.data()}});
+  residuals_ = backend_.reduce_later(form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient});
+  y_norms_ = backend_.reduce_later(form_.m(), Norms{y.data()});
 }
 
 void Iterate::reevaluate() {

@@ -29,8 +29,8 @@ class Iterate {
 
   /// The gradient of σ f + yᵀ(D c − s) with respect to v.
   const Vector& lagrangian_gradient() const { return lagrangian_gradient_; }
-  const KktResiduals::Result& residuals() const { return residuals_; }
-  double multiplier_norm() const { return y_norms_.l2(); }
+  const KktResiduals::Result& residuals() const { return *residuals_; }
+  double multiplier_norm() const { return y_norms_->l2(); }
   double mean_product() const;
   /// yᵀg at a point, which turns its objective into the Lagrangian.
   double price_of_residual(const Point& point) const;
@@ -75,8 +75,8 @@ class Iterate {
   Backend& backend_;
   Point point_, trial_;
   Vector lagrangian_gradient_;
-  KktResiduals::Result residuals_{};
-  Norms::Result y_norms_{};
+  Later<KktResiduals::Result> residuals_;
+  Later<Norms::Result> y_norms_;
 };
 
 }  // namespace thalweg

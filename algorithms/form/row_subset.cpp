@@ -35,11 +35,12 @@ class SubsetEvaluator final : public Evaluator {
         by_row_(backend, selection.places.size()),
         jacobian_(backend, model.structure().jacobian.entries()) {}
 
-  double values(const double* x, double* constraints) override {
-    const double objective = model_->values(x, by_row_.data());
+  void evaluate(const double* x, double* constraints) override {
+    model_->evaluate(x, by_row_.data());
     backend_.for_each(size_of(selection_.rows), Gather{constraints, by_row_.data(), rows_.data()});
-    return objective;
   }
+
+  double objective() override { return model_->objective(); }
 
   void first_derivatives(double* gradient, double* jacobian) override {
     model_->first_derivatives(gradient, jacobian != nullptr ? jacobian_.data() : nullptr);

@@ -30,9 +30,9 @@ void ScaledEvaluator::set_factors(std::span<const double> factors) {
   inverses_.upload(inverses);
 }
 
-double ScaledEvaluator::values(const double* x, double* constraints) {
+void ScaledEvaluator::evaluate(const double* x, double* constraints) {
   if (scaled_) backend_.for_each(n_, Multiply{model_x_.data(), 1, x, inverses_.data()});
-  return sense_ * model_->values(scaled_ ? model_x_.data() : x, constraints);
+  model_->evaluate(scaled_ ? model_x_.data() : x, constraints);
 }
 
 void ScaledEvaluator::first_derivatives(double* gradient, double* jacobian) {

@@ -19,7 +19,8 @@ class ScaledEvaluator final : public Evaluator {
   void set_factors(std::span<const double> factors);
   bool is_scaled() const { return scaled_; }
 
-  double values(const double* x, double* constraints) override;
+  void evaluate(const double* x, double* constraints) override;
+  double objective() override { return sense_ * model_->objective(); }
   void first_derivatives(double* gradient, double* jacobian) override;
   void hessian(double objective_weight, const double* y, const HessianValues& out) override;
 

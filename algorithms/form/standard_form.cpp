@@ -102,9 +102,8 @@ void StandardForm::place_slacks_beside_bounds(Point& point, double distance) {
   measure_again(point);
 }
 
-/// For a point whose slacks have been placed. Measuring scales the functions, so their scales come off first.
+/// For a point whose slacks have been placed. Measuring scales the constraints, so their scales come off first.
 void StandardForm::measure_again(Point& point) {
-  point.objective /= objective_scale_;
   backend_.for_each(m_, Divide{point.constraints.data(), 1, point.constraints.data(), row_scales()});
   measure(point, false);
 }
@@ -128,16 +127,17 @@ std::vector<double> StandardForm::model_constraints(const Point& point) const {
 
 bool StandardForm::evaluate(Point& point) {
   {
-    const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
+    const TimedRange range(context_.backend, &Timings::evaluation);
     ++context_.result.counts.function_evaluations;
-    point.objective = evaluator_.values(point.v.data(), point.constraints.data());
+    evaluator_.evaluate(point.v.data(), point.constraints.data());
   }
-  return measure(point, settings_.reset_slacks);
+  measure(point, settings_.reset_slacks);
+  point.objective = objective_scale_ * evaluator_.objective();
+  return std::isfinite(point.objective + point.residual_norms.squares + point.barrier_terms);
 }
 
-/// Scales the model's values, and derives the rest of the point from them.
-bool StandardForm::measure(Point& point, bool reset_slacks) {
-  point.objective *= objective_scale_;
+/// Scales the model's constraints, and derives the residual and the barrier terms.
+void StandardForm::measure(Point& point, bool reset_slacks) {
   const ConstraintResidual residual{
       point.residual.data(), point.constraints.data(), point.v.data() + n_,     slack_box(),
       row_scales(),          has_residual_.data(),     reset_slacks ? 1.0 : 0.0};
@@ -145,11 +145,10 @@ bool StandardForm::measure(Point& point, bool reset_slacks) {
       backend_.reduce_all(Over{m_, residual}, Over{bounded_end_, BarrierTerms{box(), point.v.data()}});
   point.residual_norms = norms;
   point.barrier_terms = barrier.value;
-  return std::isfinite(point.objective + point.residual_norms.squares + point.barrier_terms);
 }
 
 bool StandardForm::linearize() {
-  const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
+  const TimedRange range(context_.backend, &Timings::evaluation);
   const bool jacobian = !jacobian_known_;
   evaluator_.first_derivatives(gradient_.data(), jacobian ? derivatives_.jacobian() : nullptr);
   scale_derivatives(jacobian);
@@ -181,7 +180,7 @@ void StandardForm::scale_derivatives(bool jacobian) {
 
 void StandardForm::evaluate_hessian(const double* x, const double* y) {
   if (hessian_known_) return;
-  const TimedRange range(context_.backend, "evaluation", context_.result.seconds.evaluation);
+  const TimedRange range(context_.backend, &Timings::evaluation);
   if (quasi_newton_)
     return quasi_newton_->update({x, gradient_.data(), derivatives_.jacobian()}, y, jacobian_,
                                  derivatives_.hessian());

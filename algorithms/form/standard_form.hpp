@@ -144,7 +144,7 @@ class StandardForm {
   void multiply_jacobian_transposed(const double* y, double* out);
 
  private:
-  bool measure(Point& point, bool reset_slacks);
+  void measure(Point& point, bool reset_slacks);
   void measure_again(Point& point);
   void scale_derivatives(bool jacobian);
   bool measure_derivatives(bool jacobian);

@@ -42,7 +42,7 @@ void NewtonSteps::form_rhs(const Centering& centering, const Vector& residual) {
                                form_.has_residual().data(), step_form_ == Form::penalty ? dual_shift_ : 0});
 }
 
-void NewtonSteps::complete(const Centering& centering, Direction& step) {
+void NewtonSteps::begin_measuring(const Centering& centering, Direction& step) {
   step.centering = centering;
   const StepToBoundary measure{step.zl.data(),
                                step.zu.data(),
@@ -53,8 +53,18 @@ void NewtonSteps::complete(const Centering& centering, Direction& step) {
                                iterate_.zu.data(),
                                form_.gradient().data(),
                                step.v.data()};
-  std::tie(step.measures, step.y_norms) =
-      backend_.reduce_all(Over{form_.size(), measure}, Over{form_.m(), Norms{step.y.data()}});
+  measures_ = backend_.reduce_later(form_.size(), measure);
+  y_norms_ = backend_.reduce_later(form_.m(), Norms{step.y.data()});
+}
+
+void NewtonSteps::finish_measuring(Direction& step) {
+  step.measures = *measures_;
+  step.y_norms = *y_norms_;
+}
+
+void NewtonSteps::complete(const Centering& centering, Direction& step) {
+  begin_measuring(centering, step);
+  finish_measuring(step);
 }
 
 void NewtonSteps::form_barrier_diagonal() {
@@ -63,7 +73,7 @@ void NewtonSteps::form_barrier_diagonal() {
 }
 
 bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
-                                      double target) {
+double target, const std::function<void()>& sequel) {
   if (!without_hessian) form_.evaluate_hessian(iterate_.point().v.data(), iterate_.y.data());
   form_barrier_diagonal();
   const bool solved =
@@ -74,7 +84,7 @@ bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian
                                        constraint_rhs_.data(),
                                        dv,
                                        dy,
-                                       target});
+target, sequel});
   has_newton_system_ = solved && !without_hessian;
   return solved;
 }
@@ -83,28 +93,35 @@ bool NewtonSteps::solve_again(Direction& step) {
   return system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data()) <= usable_error;
 }
 
+bool NewtonSteps::solve_and_complete(const Centering& centering, Direction& step) {
+  const double error = system_.solve(rhs_.data(), constraint_rhs_.data(), step.v.data(), step.y.data(),
+                                     step_target(), [&] { begin_measuring(centering, step); });
+  finish_measuring(step);
+  return error <= usable_error;
+}
+
+double NewtonSteps::step_target() const { return RefinedSolver::usual_target; }
+
 bool NewtonSteps::compute(const Request& request, Direction& step) {
   step_form_ = request.form;
   dual_shift_ = request.dual_shift;
   targeted_shift_ = !request.uniform_shift && is_auto(form_);
   form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
   if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step.v.data(),
-                           step.y.data(), request.rough ? rough_target : RefinedSolver::usual_target))
+                           step.y.data(), request.rough ? rough_target : step_target(), [&] { begin_measuring(request.centering, step); }))
     return false;
   // The approximation is positive definite, so it needs a shift only when its terms cancel to rounding error.
   if (!form_.has_exact_hessian() && !request.without_hessian &&
       regularization().primal > request.least_primal_shift)
     form_.reset_approximate_hessian();
-  complete(request.centering, step);
+  finish_measuring(step);
   return true;
 }
 
 bool NewtonSteps::solve(const Centering& centering, Form form, Direction& step) {
   step_form_ = form;
   form_rhs(centering, iterate_.point().residual);
-  const bool accurate = solve_again(step);
-  complete(centering, step);
-  return accurate;
+  return solve_and_complete(centering, step);
 }
 
 bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direction& corrected) {
@@ -112,15 +129,14 @@ bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direc
   backend_.for_each(form_.m(), Combine{corrected_residual_.data(), alpha, before.data(), 1,
                                        iterate_.trial().residual.data()});
   form_rhs(step.centering, corrected_residual_);
-  const bool accurate = solve_again(corrected);
-  complete(step.centering, corrected);
-  return accurate;
+  return solve_and_complete(step.centering, corrected);
 }
 
-std::optional<NewtonSteps::Response> NewtonSteps::respond_to(const Vector& forces) {
+std::optional<NewtonSteps::Response> NewtonSteps::respond_to(const Vector& forces, const std::function<void(const Response&)>& sequel) {
   backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
   double *dv = rhs_.data(), *dy = constraint_rhs_.data();
-  if (system_.solve(forces.data(), dy, dv, dy, rough_target) > usable_error) return std::nullopt;
+  const std::function<void()> go_on = [&] { sequel({dv, dy}); };
+  if (system_.solve(forces.data(), dy, dv, dy, rough_target, sequel ? go_on : nullptr) > usable_error) return std::nullopt;
   return Response{dv, dy};
 }
 

@@ -69,8 +69,8 @@ class NewtonSteps {
     const double* y;
   };
   /// With the same factors, the response of a step to forces on v. It is valid until the next solve.
-  /// There is none if the solve is inaccurate.
-  std::optional<Response> respond_to(const Vector& forces);
+  /// There is none if the solve is inaccurate. `sequel` launches work on it, as in RefinedSolver.
+  std::optional<Response> respond_to(const Vector& forces, const std::function<void(const Response&)>& sequel = {});
   /// Under a shifted Hessian, y has to balance δw times the move towards the constraints. That y then adds
   /// curvature, which needs a larger δw, and so on without limit. So if the step would make y grow, this aims
   /// it at the y of a step along the constraints, which does not grow with δw.
@@ -106,6 +106,9 @@ class NewtonSteps {
 
   /// Derives the steps of the bound multipliers, and the measures, from a step's v.
   void complete(const Centering& centering, Direction& step);
+  /// The same in two halves, between which other work may be launched.
+  void begin_measuring(const Centering& centering, Direction& step);
+  void finish_measuring(Direction& step);
 
   /// Aims every product at mu.
   Centering plain(double mu) const { return {iterate_.point().v.data(), mu, 0}; }
@@ -127,7 +130,9 @@ class NewtonSteps {
  private:
   void form_barrier_diagonal();
   bool factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
-                           double target = RefinedSolver::usual_target);
+                           double target = RefinedSolver::usual_target, const std::function<void()>& sequel = {});
+  double step_target() const;
+  bool solve_and_complete(const Centering& centering, Direction& step);
   bool solve_for_root(const Vector& shifted, Regularization least, Direction& step);
   bool solve_again(Direction& step);
   void form_rhs(const Centering& centering, const Vector& residual);
@@ -138,6 +143,8 @@ class NewtonSteps {
   KktSystem system_;
   InertiaCorrection correction_;
   Vector barrier_, rhs_, constraint_rhs_, corrected_residual_, constraint_change_;
+  Later<StepToBoundary::Result> measures_;
+  Later<Norms::Result> y_norms_;
   Form step_form_ = Form::proximal;
   double dual_shift_ = 0;
   bool targeted_shift_ = false;

@@ -52,10 +52,21 @@ struct Activity {
   std::int64_t allocations = 0;
   std::int64_t bytes_allocated = 0;
 
+  std::int64_t submissions = 0;  ///< to the device: a recorded graph of launches is one
+  std::int64_t rounds = 0;       ///< links in the chains of tasks that wait for each other within a launch
+  /// Estimates of what the kernels read and write, and of their arithmetic.
+  double device_bytes = 0, operations = 0;
+
   Activity since(const Activity& earlier) const {
-    return {launches - earlier.launches, synchronisations - earlier.synchronisations,
-            bytes_transferred - earlier.bytes_transferred, allocations - earlier.allocations,
-            bytes_allocated - earlier.bytes_allocated};
+    return {launches - earlier.launches,
+            synchronisations - earlier.synchronisations,
+            bytes_transferred - earlier.bytes_transferred,
+            allocations - earlier.allocations,
+            bytes_allocated - earlier.bytes_allocated,
+            submissions - earlier.submissions,
+            rounds - earlier.rounds,
+            device_bytes - earlier.device_bytes,
+            operations - earlier.operations};
   }
 };
 
@@ -89,6 +100,8 @@ struct Result {
   /// Empty unless the status is `unbounded`: a direction from x, with largest entry ±1, in which the
   /// objective improves without limit.
   std::vector<double> ray;
+  /// Faults that the solve recovered from, such as a GPU's, which its user should hear of.
+  std::vector<std::string> warnings;
 };
 
 }  // namespace thalweg

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/backend/backend.hpp"
+#include "kernels/vector_kernels.hpp"
 
 namespace thalweg {
 
@@ -40,8 +41,11 @@ class Array {
     if (!values.empty()) backend_->copy(data_, values.data(), values.size_bytes(), Transfer::to_device);
   }
 
-  void copy_from(const Array& other) {
-    if (size_ > 0) backend_->copy(data_, other.data_, size_ * sizeof(T), Transfer::within_device);
+  /// It is a kernel, so that it stays within a run of launches.
+  void copy_from(const Array& other)
+    requires std::is_same_v<T, double>
+  {
+    if (size_ > 0) backend_->for_each(static_cast<Index>(size_), Scale{data_, 1, other.data_});
   }
 
   std::vector<T> download() const {

@@ -3,7 +3,6 @@
 #include <array>
 
 #include "kernels/backend/backend.hpp"
-#include "kernels/backend/totals.hpp"
 #include "kernels/barrier_kernels.hpp"
 #include "kernels/catalogue.hpp"
 #include "kernels/evaluation_kernels.hpp"
@@ -12,19 +11,22 @@
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/method_kernels.hpp"
 #include "kernels/optimality_kernels.hpp"
+#include "kernels/pivoting_kernels.hpp"
 #include "kernels/row_kernels.hpp"
 #include "kernels/scaling_kernels.hpp"
+#include "kernels/thin_kernels.hpp"
 #include "kernels/vector_kernels.hpp"
 #include "kernels/verdict_kernels.hpp"
 
 namespace thalweg {
 
-/// Compiles the catalogue for a back end. Derived supplies two templates:
+/// Compiles the catalogue for a back end. Derived supplies three templates:
 ///
 ///     void run_for_each(Index count, const Kernel& kernel);
-///     void run_reduce(Index count, const Kernel& kernel, void* result);
+///     void run_reduce(Index count, const Kernel& kernel, std::size_t result);
+///     void run_teams(Index count, const Kernel& kernel, const TaskOrder* order);
 ///
-/// Neither is called for a count of zero.
+/// None is called for a count of zero. `result` is a place in the array that finish_work() returns.
 template <class Derived>
 class CatalogueBackend : public Backend {
  public:
@@ -32,14 +34,15 @@ class CatalogueBackend : public Backend {
 
  private:
   template <class Kernel>
-  static void launch_one(Derived& self, Index count, const void* erased, void* result) {
-    const Kernel& kernel = *static_cast<const Kernel*>(erased);
+  static void launch_one(Derived& self, const Launch& launch) {
+    const Kernel& kernel = *static_cast<const Kernel*>(launch.kernel);
     if constexpr (Reduction<Kernel>) {
       static_assert(Totals<Kernel>::size <= max_reduction_fields);
-      if (count == 0) return Totals<Kernel>::identity().store(result);
-      self.run_reduce(count, kernel, result);
+      self.run_reduce(launch.count, kernel, launch.result);
+    } else if constexpr (TeamKernel<Kernel>) {
+      self.run_teams(launch.count, kernel, launch.order);
     } else {
-      self.run_for_each(count, kernel);
+      self.run_for_each(launch.count, kernel);
     }
   }
 
@@ -48,9 +51,9 @@ class CatalogueBackend : public Backend {
     return std::array{&launch_one<Kernels>...};
   }
 
-  void launch(int id, Index count, const void* kernel, void* result) final {
+  void launch(const Launch& launch) final {
     static constexpr auto table = make_table(Catalogue{});
-    table[id](static_cast<Derived&>(*this), count, kernel, result);
+    table[launch.id](static_cast<Derived&>(*this), launch);
   }
 };
 

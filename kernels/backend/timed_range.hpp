@@ -5,22 +5,23 @@
 
 namespace thalweg {
 
-/// Adds its own lifetime to a total, and shows it under a name in the back end's profiler.
+/// Adds the time of the work that is launched while it lives to a phase, and shows it under the phase's name
+/// in the back end's profiler.
 class TimedRange {
  public:
-  TimedRange(Backend& backend, const char* name, double& total) : backend_(backend), total_(total) {
-    backend.begin_range(name);
+  TimedRange(Backend& backend, Phase phase) : backend_(backend), phase_(phase) {
+    backend.begin_phase(phase == &Timings::evaluation      ? "evaluation"
+                        : phase == &Timings::analysis      ? "analysis"
+                        : phase == &Timings::factorization ? "factorization"
+                                                           : "linear solves");
   }
   TimedRange(const TimedRange&) = delete;
   TimedRange& operator=(const TimedRange&) = delete;
-  ~TimedRange() {
-    backend_.end_range();
-    total_ += watch_.seconds();
-  }
+  ~TimedRange() { backend_.end_phase(phase_, watch_.seconds()); }
 
  private:
   Backend& backend_;
-  double& total_;
+  Phase phase_;
   Stopwatch watch_;
 };
 

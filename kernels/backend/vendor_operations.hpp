@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <string>
+
 #include "core/types.hpp"
 
 // The few operations that a platform's own libraries do better than our kernels.
@@ -37,7 +40,31 @@ class SparseProduct {
   };
 
   virtual ~SparseProduct() = default;
-  virtual void multiply(const double* values, const double* in, double* out) = 0;
+  /// Returns false, having done nothing, if the library cannot take these arrays.
+  virtual bool multiply(const double* values, const double* in, double* out) = 0;
+};
+
+/// Thrust on a CUDA device.
+class KeySort {
+ public:
+  virtual ~KeySort() = default;
+
+  /// As group_by_key in core/sparsity.hpp, which has `start` and `order` as its result. It sorts `keys`.
+  virtual void group(Index* keys, Index count, Index key_count, Index* start, Index* order) = 0;
+};
+
+/// Kernels that are compiled at run time: by NVRTC on a CUDA device.
+class NativeModule {
+ public:
+  virtual ~NativeModule() = default;
+
+  /// Whether the kernels can be launched. Unless `patient`, it does not wait for the compiler.
+  virtual bool is_ready(bool patient) = 0;
+  /// Why they never will be, or nothing.
+  virtual std::string failure() const = 0;
+  /// Launches a kernel that has one parameter, of these bytes.
+  virtual void launch(const std::string& name, Index blocks, Index threads, const void* argument,
+                      std::size_t bytes) = 0;
 };
 
 }  // namespace thalweg

@@ -2,21 +2,40 @@
 
 namespace thalweg {
 
-RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, std::vector<Index> cuts)
-    : backend_(backend), start_(backend, start), cuts_(std::move(cuts)), block_cuts_(cuts_.size(), 0) {
+RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, const std::vector<Index>& cuts)
+    : backend_(backend), start_(backend, start) {
+  const bool on_cores = backend.traits().simd;
   std::vector<Index> blocks;
-  for (std::size_t part = 0; part + 1 < cuts_.size(); ++part) {
-    for (Index row = cuts_[part]; row < cuts_[part + 1]; ++row) {
-      if (start[row + 1] - start[row] < long_row_terms) continue;
-      const Index first_block = (start[row] + terms_per_block - 1) / terms_per_block;
-      for (Index block = first_block; block < start[row + 1] / terms_per_block; ++block)
+  std::vector<Stretch> stretches, joins;
+  Index totals = 0;
+  const auto share_out = [&](Index row, Index first, Index end) {
+    if (on_cores) {
+      for (Index block = (first + terms_per_block - 1) / terms_per_block; block < end / terms_per_block; ++block)
         blocks.push_back(block);
+    } else if (end - first <= Stretch::most_terms) {
+      stretches.push_back({first, end, row});
+    } else {
+      const Index first_total = totals;
+      for (; first < end; first = stretches.back().end)
+        stretches.push_back({first, first + fewer(Stretch::most_terms, end - first), -1 - totals++});
+      joins.push_back({first_total, totals, row});
     }
-    block_cuts_[part + 1] = size_of(blocks);
+  };
+  for (std::size_t k = 0; k < cuts.size(); ++k) {
+    parts_.push_back({cuts[k], start[cuts[k]], size_of(blocks), size_of(stretches), size_of(joins), on_cores});
+    for (Index row = cuts[k]; k + 1 < cuts.size() && row < cuts[k + 1]; ++row) {
+      if (start[row + 1] - start[row] >= long_row_terms) {
+        share_out(row, start[row], start[row + 1]);
+      } else {
+        parts_.back().has_folded_rows = true;
+      }
+    }
   }
-  if (blocks.empty()) return;
   blocks_ = Array<Index>(backend, blocks);
-  block_totals_ = Vector(backend, static_cast<std::size_t>(blocks.back()) + 1);
+  block_totals_ = Vector(backend, blocks.empty() ? 0 : static_cast<std::size_t>(blocks.back()) + 1);
+  stretches_ = Array<Stretch>(backend, stretches);
+  joins_ = Array<Stretch>(backend, joins);
+  totals_ = Vector(backend, totals);
 }
 
 }  // namespace thalweg

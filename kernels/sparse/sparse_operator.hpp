@@ -1,24 +1,25 @@
 #pragma once
 
 #include "core/sparsity.hpp"
+#include "kernels/sparse/grouping.hpp"
 #include "kernels/sparse/row_folder.hpp"
 
 namespace thalweg {
 
-/// Products with a sparse matrix, by the platform's library if it has one. The values are the caller's, in
+/// Products with a sparse matrix, by the platform's library if it has one and the matrix is large. The values are the caller's, in
 /// the order of the sparsity, which must outlive this.
 class SparseRows {
  public:
   SparseRows(Backend& backend, const Sparsity& sparsity, Index columns)
       : rows_(backend, sparsity.start),
         columns_(backend, sparsity.column),
-        library_(sparsity.entries() > 0
+        library_(sparsity.entries() >= least_for_library
                      ? backend.make_sparse_product(
                            {sparsity.rows(), columns, sparsity.entries(), rows_.start(), columns_.data()})
                      : nullptr) {}
 
   void multiply(const double* values, const double* in, double* out) {
-    if (library_) return library_->multiply(values, in, out);
+    if (library_ && library_->multiply(values, in, out)) return;
     rows_.fold(LinearTerms{values, columns_.data(), in}, out);
   }
 
@@ -33,6 +34,9 @@ class SparseRows {
   const Index* columns() const { return columns_.data(); }
 
  private:
+  /// A call to the library cuts a recorded graph in two, which costs as much time as a smaller product.
+  static constexpr Index least_for_library = 1'000'000;
+
   RowFolder rows_;
   Mirror<Index> columns_;
   std::unique_ptr<SparseProduct> library_;
@@ -43,19 +47,18 @@ class SparseOperator : public SparseRows {
  public:
   SparseOperator(Backend& backend, const Sparsity& sparsity, Index columns)
       : SparseRows(backend, sparsity, columns),
-        transposed_(transpose(sparsity, columns)),
-        by_column_(backend, transposed_.sparsity.start),
-        row_of_(backend, transposed_.sparsity.column),
-        origin_(backend, transposed_.origin) {}
+        transposed_(backend, sparsity.column, columns),
+        by_column_(backend, transposed_.start),
+        row_of_(transposed_.arrange(sparsity.entry_rows())) {}
 
   void multiply_transposed(const double* values, const double* in, double* out) {
-    by_column_.fold(ReorderedTerms{values, origin_.data(), row_of_.data(), in}, out);
+    by_column_.fold(ReorderedTerms{values, transposed_.order.data(), row_of_.data(), in}, out);
   }
 
  private:
-  TransposedSparsity transposed_;
+  Grouping transposed_;
   RowFolder by_column_;
-  Mirror<Index> row_of_, origin_;
+  Array<Index> row_of_;
 };
 
 }  // namespace thalweg

@@ -59,7 +59,7 @@ class CsrFactorization final : public Factorization {
     backend_.for_each(entries, AddGathered{values_.data(), off_diagonal, sources_.data()});
     backend_.for_each(entries, AddGathered{values_.data(), diagonal, diagonal_sources_.data()});
     if (!backend_.reduce(entries, Norms{values_.data()}).finite()) return false;
-    backend_.note_library_call();
+    backend_.begin_library_call();
     inertia_ = solver_->factorize();
     // The signs of pivots that cuDSS replaced mean nothing, and some settings make it report (0, 0).
     return inertia_.perturbed == 0 && inertia_.positive + inertia_.negative == size_;
@@ -70,7 +70,7 @@ class CsrFactorization final : public Factorization {
   void solve(const double* rhs, double* solution) override {
     if (size_ == 0) return;
     backend_.for_each(size_, Scale{rhs_.data(), 1, rhs});
-    backend_.note_library_call();
+    backend_.begin_library_call();
     solver_->solve();
     backend_.for_each(size_, Scale{solution, 1, solution_.data()});
   }

@@ -4,8 +4,8 @@
 
 namespace thalweg {
 
-/// The `cusolver` factorization: the supernodal plan of ldl, run by levels in a back end's own memory. Thin
-/// columns and narrow fronts are our kernels. Wide fronts go to the back end's dense library, which on a CUDA
+/// The `cusolver` factorization: the supernodal plan of ldl, run by teams in a back end's own memory, in a fixed
+/// order or with pivoting. In a fixed order, wide fronts go to the back end's dense library, which on a CUDA
 /// device is cuSOLVER and cuBLAS.
 std::unique_ptr<Factorization> make_device_ldl(Backend& backend, const FactorizationSettings& settings);
 

@@ -7,7 +7,6 @@
 #include "kernels/factor_kernels.hpp"
 #include "kernels/sparse/row_folder.hpp"
 #include "kernels/vector_kernels.hpp"
-#include "linear_solvers/ldl/ordering.hpp"
 
 namespace thalweg {
 namespace {
@@ -139,7 +138,7 @@ class Condensed final : public Factorization {
     Analysed& a = *analysed_;
     const Index whole_entries = static_cast<Index>(a.whole_values.size());
     backend_.for_each(whole_entries, Scale{a.whole_values.data(), 1, off_diagonal});
-    const auto eliminated = backend_.reduce(a.m, EliminationWeights{a.weights.data(), diagonal + a.n, least});
+    const auto eliminated = backend_.reduce_later(a.m, EliminationWeights{a.weights.data(), diagonal + a.n, least});
     double* condensed = a.condensed.data();
     a.entries.fold(
         WeightedProducts{off_diagonal, a.first.data(), a.second.data(), a.weights.data(), a.third.data()},
@@ -151,9 +150,9 @@ class Condensed final : public Factorization {
 
     // Haynsworth: the inertia of the whole is that of D plus that of its Schur complement.
     inertia_ = inner_->inertia();
-    inertia_.positive += static_cast<Index>(eliminated.positive);
-    inertia_.negative += a.m - static_cast<Index>(eliminated.positive);
-    inertia_.perturbed += static_cast<Index>(eliminated.replaced);
+    inertia_.positive += static_cast<Index>(eliminated->positive);
+    inertia_.negative += a.m - static_cast<Index>(eliminated->positive);
+    inertia_.perturbed += static_cast<Index>(eliminated->replaced);
     return true;
   }
 
@@ -182,16 +181,6 @@ class Condensed final : public Factorization {
 
 std::unique_ptr<Factorization> make_condensed(Backend& backend, std::unique_ptr<Factorization> inner) {
   return std::make_unique<Condensed>(backend, std::move(inner));
-}
-
-bool condensing_pays(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) {
-  constexpr double most_products_per_entry = 10;
-  const Index n = primal_count(kinds);
-  if (n == off_diagonal.rows() ||
-      products_in_condensing(off_diagonal, n) > most_products_per_entry * off_diagonal.entries())
-    return false;
-  return predicted_factorization_time(condensed_sparsity(off_diagonal, n), kinds.first(n)) <=
-         predicted_factorization_time(off_diagonal, kinds);
 }
 
 }  // namespace thalweg

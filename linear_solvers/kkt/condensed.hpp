@@ -15,8 +15,4 @@ namespace thalweg {
 /// matrix undoes, as in the method of multipliers.
 std::unique_ptr<Factorization> make_condensed(Backend& backend, std::unique_ptr<Factorization> inner);
 
-/// Whether the condensed matrix is predicted to factorize at least as fast as the whole one. A dense row,
-/// which would fill it in, is noticed before anything of that size is built.
-bool condensing_pays(const Sparsity& off_diagonal, std::span<const PivotKind> kinds);
-
 }  // namespace thalweg

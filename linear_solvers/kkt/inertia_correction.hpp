@@ -26,6 +26,7 @@ class InertiaCorrection {
     double* dv;
     double* dy;
     double target = RefinedSolver::usual_target;
+    std::function<void()> sequel;
   };
 
   /// Returns false if no regularization gives a solution, or the time limit passes.

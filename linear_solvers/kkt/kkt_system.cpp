@@ -42,7 +42,7 @@ struct KktSystem::Assembly {
 KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context,
                                              const DerivativeStructure& structure,
                                              const std::vector<bool>& fixed) {
-  const TimedRange range(context.backend, "analysis", context.result.seconds.analysis);
+  const TimedRange range(context.backend, &Timings::analysis);
   const Index n = structure.hessian.rows();
   const Index m = structure.jacobian.rows();
   const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
@@ -237,13 +237,18 @@ void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
   backend_.for_each(n_, FinishTermSizes{out, scale, hessian_diagonal_.data(), x});
 }
 
-double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target) {
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target, const std::function<void()>& sequel) {
   backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
   backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
+  const auto recover = [&](const double* solution) {
+    backend_.for_each(n_, Multiply{dv, 1, solution, scale_.data()});
+    backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution + n_, scale_.data() + n_, r + n_,
+                                           slack_inverse_.data()});
+    if (sequel) sequel();
+  };
+  if (sequel) return solver_.solve(rhs_.data(), solution_.data(), target, std::cref(recover));
   const double error = solver_.solve(rhs_.data(), solution_.data(), target);
-  backend_.for_each(n_, Multiply{dv, 1, solution_.data(), scale_.data()});
-  backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution_.data() + n_, scale_.data() + n_, r + n_,
-                                         slack_inverse_.data()});
+  recover(solution_.data());
   return error;
 }
 

@@ -77,9 +77,9 @@ class KktSystem {
   Curvature factorize(Regularization regularization);
 
   /// Solves for right-hand sides r = (rx, rs) and rc, which dv and dy may overwrite. Returns the backward
-  /// error.
+  /// error. `sequel` launches work on dv and dy, as in RefinedSolver. With one, dv may not overwrite r.
   double solve(const double* r, const double* rc, double* dv, double* dy,
-               double target = RefinedSolver::usual_target);
+               double target = RefinedSolver::usual_target, const std::function<void()>& sequel = {});
 
   /// out = |H| |x| + |J|ᵀ |y|, by the matrix that was set last, without the fixed variables.
   void sum_term_sizes(const double* x, const double* y, double* out);

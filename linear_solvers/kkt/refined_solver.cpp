@@ -21,6 +21,13 @@ constexpr double trust_margin = 100;
 /// Replaced pivots are harmless if a correction is at most this share of the solution.
 constexpr double settled_change = 1e-3;
 
+/// The backward error, except that a huge solution, the mark of a singular matrix, excuses no residual.
+double backward_error(const FinishResidual::Result& norms) {
+  if (!std::isfinite(norms.residual_sum)) return infinity;
+  if (norms.residual_sum == 0) return 0;
+  return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
+}
+
 std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity sparsity,
                                            std::vector<PivotKind> kinds) {
   std::shared_ptr<KktAnalysis> none;
@@ -54,21 +61,21 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
 }
 
 std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
-  const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
-  ++context_.result.counts.analyses;
+  const TimedRange range(context_.backend, &Timings::analysis);
   Backend& backend = context_.backend;
   const Options& options = context_.options;
   const std::string_view name =
       options.linear_solver == "auto" ? default_factorization(backend) : options.linear_solver;
-  auto factorization = make_factorization(name, backend, settings_);
-  const bool on_gpu = !backend.traits().shares_host_memory && (name == "cusolver" || name == "cudss");
-  if (options.kkt == "condensed" ||
-      (options.kkt == "auto" && on_gpu && condensing_pays(sparsity(), analysis_->kinds))) {
+  FactorizationSettings settings = settings_;
+  settings.sharing = context_.sharing;
+  auto factorization = make_factorization(name, backend, settings);
+  if (options.kkt == "condensed") {
     factorization = make_condensed(backend, std::move(factorization));
   } else if (name != "mumps") {
     factorization = make_pairable(backend, std::move(factorization));
   }
   factorization->analyse(sparsity(), analysis_->kinds);
+  if (context_.sharing == nullptr || !std::exchange(context_.sharing->reused, false)) ++context_.result.counts.analyses;
   return factorization;
 }
 
@@ -85,8 +92,9 @@ bool RefinedSolver::pivot_more() {
   const bool many = replaced_many() || (policy_.lifts() && !pivoting_);
   policy_.end_lifting();
   if (many) {
-    const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+    const TimedRange range(context_.backend, &Timings::analysis);
     if (analysis_->fast->pair_weak_pivots(off_diagonal_.data(), diagonal_.data())) {
+      analysis_->paired = true;
       ++context_.result.counts.analyses;
       context_.result.linear_solver = analysis_->fast->description();
       context_.log.line("Many pivots are too small. With pairs: {}", context_.result.linear_solver);
@@ -98,13 +106,14 @@ bool RefinedSolver::pivot_more() {
 
 Factorization& RefinedSolver::fallback() {
   if (!analysis_->fallback) {
-    const TimedRange range(context_.backend, "analysis", context_.result.seconds.analysis);
+    const TimedRange range(context_.backend, &Timings::analysis);
     ++context_.result.counts.analyses;
-    auto on_cpu = make_factorization("ldl", context_.backend, settings_);
-    on_cpu->set_pivot_threshold(PivotPolicy::threshold);
-    on_cpu->analyse(sparsity(), analysis_->kinds);
-    analysis_->fallback = std::move(on_cpu);
-    context_.log.line("This matrix needs pivoting. The steps marked p are factorized on the CPU by ldl.");
+    const std::string_view name = context_.backend.traits().shares_host_memory ? "ldl" : "cusolver";
+    auto whole = make_factorization(name, context_.backend, settings_);
+    whole->set_pivot_threshold(PivotPolicy::threshold);
+    whole->analyse(sparsity(), analysis_->kinds);
+    analysis_->fallback = std::move(whole);
+    context_.log.line("This matrix needs pivoting. For the steps marked p, {} factorizes it whole.", name);
   }
   return *analysis_->fallback;
 }
@@ -113,7 +122,7 @@ bool RefinedSolver::factorize(Index most_negative) {
   pivoting_ = policy_.pivots();
   can_pivot_ = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
   active_ = can_pivot_ || !pivoting_ ? analysis_->fast.get() : &fallback();
-  const TimedRange range(context_.backend, "factorization", context_.result.seconds.factorization);
+  const TimedRange range(context_.backend, &Timings::factorization);
   ++context_.result.counts.factorizations;
   if (pivoting_) ++context_.result.counts.fallback_factorizations;
   active_->limit_negative_eigenvalues(most_negative);
@@ -124,9 +133,9 @@ bool RefinedSolver::factorize(Index most_negative) {
     context_.backend.for_each(count, Shift{candidate_.data() + first, -PivotPolicy::lift});
   }
   const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
-  // The factors of a positive definite matrix are stable in any order. Those of a GPU may be of a shifted
-  // one.
-  const bool definite = can_pivot_ && inertia().positive == size_ && inertia().perturbed == 0;
+  // The factors of a positive definite matrix are stable in any order. Those of a condensed one are of another
+  // matrix, and a GPU's are checked all the same, which costs it no wait.
+  const bool definite = can_pivot_ && !waits_cost() && inertia().positive == size_ && inertia().perturbed == 0;
   unrefined_error_ = definite ? machine_epsilon : infinity;
   factors_in_doubt_ = lifted || (!pivoting_ && active_->inertia().perturbed > 0);
   // A factorization that pivots knows its size only now.
@@ -139,47 +148,68 @@ void RefinedSolver::apply_inverse(const double* rhs, double* solution) {
   active_->solve(rhs, solution);
 }
 
-/// The backward error, except that a huge solution, the mark of a singular matrix, excuses no residual.
-double RefinedSolver::update_residual(const double* rhs, const double* solution) {
+Later<FinishResidual::Result> RefinedSolver::update_residual(const double* rhs, const double* solution) {
   rows_.multiply(off_diagonal_.data(), solution, residual_.data());
-  const auto norms =
-      context_.backend.reduce(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
-  if (!std::isfinite(norms.residual_sum)) return infinity;
-  if (norms.residual_sum == 0) return 0;
-  return norms.residual / (norms.rhs + std::min(norms.solution, 1e6 * norms.rhs));
+  return context_.backend.reduce_later(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
+}
+
+double RefinedSolver::solve(const double* rhs, double* solution, double target, const Sequel& sequel) {
+  bool sequel_done = false;
+  double error = unrefined_error_;
+  {
+    const TimedRange range(context_.backend, &Timings::linear_solves);
+    apply_inverse(rhs, solution);
+    if (factors_in_doubt_ || trust_margin * unrefined_error_ > target)
+      error = refine(rhs, solution, target, waits_cost() ? sequel : Sequel(), sequel_done);
+  }
+  if (sequel && !sequel_done) sequel(solution);
+  return error;
 }
 
 // A replaced pivot acts as a shift. Where the matrix is ill-conditioned that changes the solution entirely,
 // and yet leaves a residual that is small beside the other rows'. Only the size of a correction shows it.
-double RefinedSolver::solve(const double* rhs, double* solution, double target) {
-  const TimedRange range(context_.backend, "linear solves", context_.result.seconds.linear_solves);
+double RefinedSolver::refine(const double* rhs, double* solution, double target, const Sequel& early,
+                             bool& sequel_done) {
   Backend& backend = context_.backend;
-  apply_inverse(rhs, solution);
-  if (!factors_in_doubt_ && trust_margin * unrefined_error_ <= target) return unrefined_error_;
-  double error = update_residual(rhs, solution);
-  if (error > 0) unrefined_error_ = error;
-  double change = factors_in_doubt_ && error > 0 && watched_rows_ > 0 ? infinity : 0;
-  for (int step = 0;
-       step < max_refinement_steps && (error > target || change > settled_change) && error < infinity;
-       ++step) {
-    apply_inverse(residual_.data(), candidate_.data());
-    const double last_change = change;
-    if (change > 0) {
-      const auto [correction, whole] = backend.reduce_all(Over{watched_rows_, Norms{candidate_.data()}},
-                                                          Over{watched_rows_, Norms{solution}});
-      change = correction.max() > 0 ? correction.max() / whole.max() : 0;
+  const auto anticipate = [&](const double* guess) {
+    if (early) early(guess);
+    sequel_done = static_cast<bool>(early);
+  };
+  double change = factors_in_doubt_ && watched_rows_ > 0 ? infinity : 0;
+  Later<FinishResidual::Result> norms = update_residual(rhs, solution);
+  // A step that will probably be needed is launched without waiting to hear so.
+  const bool expected = waits_cost() && (change > 0 || (unrefined_error_ > target && unrefined_error_ < infinity));
+  if (!expected) anticipate(solution);
+  for (int step = 0; step < max_refinement_steps; ++step) {
+    if (step > 0 || !expected) {
+      const double error = backward_error(*norms);
+      if (step == 0 && error > 0) unrefined_error_ = error;
+      if (step == 0 && error == 0) change = 0;
+      if ((error <= target && change <= settled_change) || error == infinity) break;
     }
+    apply_inverse(residual_.data(), candidate_.data());
+    const Index watched = change > 0 ? watched_rows_ : 0;
+    const auto correction = backend.reduce_later(watched, Norms{candidate_.data()});
+    const auto whole = backend.reduce_later(watched, Norms{solution});
     backend.for_each(size_, Combine{candidate_.data(), 1, candidate_.data(), 1, solution});
-    const double refined = update_residual(rhs, candidate_.data());
-    if (refined >= std::max(error, target)) break;
+    Later<FinishResidual::Result> refined_norms = update_residual(rhs, candidate_.data());
+    anticipate(candidate_.data());
+
+    const double error = backward_error(*norms), refined = backward_error(*refined_norms);
+    if (step == 0 && error > 0) unrefined_error_ = error;
+    const double last_change = std::exchange(change, correction->max() > 0 ? correction->max() / whole->max() : 0);
+    if (refined >= std::max(error, target)) {
+      sequel_done = false;
+      break;
+    }
     backend.for_each(size_, Scale{solution, 1, candidate_.data()});
-    const bool slow = refined > std::max(target, slow_refinement * error) ||
-                      change > std::max(settled_change, slow_refinement * last_change);
-    error = refined;
-    if (slow) break;
+    norms = std::move(refined_norms);
+    if (refined > std::max(target, slow_refinement * error) ||
+        change > std::max(settled_change, slow_refinement * last_change))
+      break;
   }
   factors_in_doubt_ = change > settled_change;
-  return error;
+  return backward_error(*norms);
 }
 
 }  // namespace thalweg

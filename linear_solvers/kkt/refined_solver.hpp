@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <limits>
 #include <memory>
 #include <vector>
 
 #include "core/solve_context.hpp"
+#include "kernels/kkt_kernels.hpp"
 #include "kernels/sparse/sparse_operator.hpp"
 #include "linear_solvers/factorization.hpp"
 #include "linear_solvers/kkt/pivot_policy.hpp"
@@ -16,8 +18,9 @@ struct KktAnalysis {
   Sparsity sparsity;
   std::vector<PivotKind> kinds;
   Deadline deadline;  ///< of the solve that is using them
+  bool paired = false;  ///< by the values of some solve
   std::unique_ptr<Factorization> fast;
-  std::unique_ptr<Factorization> fallback;  ///< `ldl`, for a first choice that cannot pivot
+  std::unique_ptr<Factorization> fallback;  ///< for a first choice that cannot pivot
 };
 
 /// A symmetric matrix on a back end, with solutions that are accurate for the matrix itself, whatever the
@@ -43,8 +46,11 @@ class RefinedSolver {
   Inertia inertia() const { return active_->inertia(); }
 
   static constexpr double usual_target = 1e-10;
-  /// Returns the backward error, which is below the target unless refinement stalled.
-  double solve(const double* rhs, double* solution, double target = usual_target);
+  /// Launches work on a solution. It may be given one that proves inaccurate, and is then called again.
+  using Sequel = std::function<void(const double* solution)>;
+  /// Returns the backward error, which is below the target unless refinement stalled. On a GPU, one wait
+  /// serves both the check of a solution and its sequel.
+  double solve(const double* rhs, double* solution, double target = usual_target, const Sequel& sequel = {});
 
   // These take effect with the next factorization. See PivotPolicy.
   void next_matrix() { policy_.next_matrix(); }
@@ -59,7 +65,7 @@ class RefinedSolver {
 
   /// Replaced pivots count as harmless if they leave the first `rows` entries of a solution as they are.
   void watch_rows(Index rows) { watched_rows_ = rows; }
-  /// Whether the first choice can pivot, so that pivoting costs no trip to the CPU.
+  /// Whether the first choice can pivot, so that pivoting costs no further analysis.
   bool can_pivot() const { return can_pivot_; }
   /// Whether the last factorization had to pivot.
   bool is_pivoting() const { return pivoting_; }
@@ -70,8 +76,10 @@ class RefinedSolver {
   std::unique_ptr<Factorization> analyse_first_choice();
   Factorization& fallback();
   bool replaced_many() const;
+  bool waits_cost() const { return !context_.backend.traits().shares_host_memory; }
   void apply_inverse(const double* rhs, double* solution);
-  double update_residual(const double* rhs, const double* solution);
+  Later<FinishResidual::Result> update_residual(const double* rhs, const double* solution);
+  double refine(const double* rhs, double* solution, double target, const Sequel& early, bool& sequel_done);
 
   SolveContext context_;
   std::shared_ptr<KktAnalysis> analysis_;

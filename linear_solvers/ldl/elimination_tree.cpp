@@ -65,6 +65,16 @@ std::vector<Index> elimination_parents(const Sparsity& graph, const std::vector<
   return parent;
 }
 
+Index height_of(const EliminationTree& tree) {
+  std::vector<Index> under(tree.parent.size(), 0);
+  Index height = 0;
+  for (Index j = 0; j < size_of(under); ++j) {
+    Index& above = tree.parent[j] == no_parent ? height : under[tree.parent[j]];
+    above = std::max(above, under[j] + 1);
+  }
+  return height;
+}
+
 std::vector<Index> inverse_permutation(const std::vector<Index>& permutation) {
   std::vector<Index> inverse(permutation.size());
   for (Index k = 0; k < size_of(permutation); ++k) inverse[permutation[k]] = k;

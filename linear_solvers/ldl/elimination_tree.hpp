@@ -26,6 +26,9 @@ struct EliminationTree {
 EliminationTree elimination_tree(const Sparsity& graph, const std::vector<Index>& order,
                                  std::string_view ordering);
 
+/// The columns on the longest path.
+Index height_of(const EliminationTree& tree);
+
 /// Each column's parent, by the columns' places in `order`. `position` is the inverse of that.
 std::vector<Index> elimination_parents(const Sparsity& graph, const std::vector<Index>& order,
                                        const std::vector<Index>& position);

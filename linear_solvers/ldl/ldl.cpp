@@ -7,6 +7,7 @@
 
 #include "linear_solvers/ldl/multifrontal.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
+#include "linear_solvers/ldl/shared_plans.hpp"
 #include "linear_solvers/mixing.hpp"
 
 namespace thalweg {
@@ -34,12 +35,13 @@ class Ldl final : public Factorization {
     pivoting_.reset();
     mixing_ = std::exchange(next_mixing_, nullptr);
     const OrderingGoal goal{settings_.expected_factorizations, false, std::exchange(partners_, {})};
-    const EliminationTree tree = mixing_ != nullptr
-                                     ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
-                                     : choose_ordering(off_diagonal, kinds, goal);
-    description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", tree.ordering,
-                               tree.entries, tree.operations);
-    plan(tree);
+    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, [&] {
+      return plan_for(mixing_ != nullptr ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
+                                         : choose_ordering(off_diagonal, kinds, goal));
+    });
+    description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", plan->ordering,
+                               plan->entries, plan->operations);
+    prepare(plan);
   }
 
   bool set_pivot_threshold(double threshold) override {
@@ -51,7 +53,7 @@ class Ldl final : public Factorization {
   void limit_negative_eigenvalues(Index most) override { most_negative_ = most; }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
-    if (!wanted()) plan(tree_of((fixed_ ? fixed_ : pivoting_)->plan().order));
+    if (!wanted()) prepare(std::make_shared<SupernodalPlan>(plan_for(tree_of((fixed_ ? fixed_ : pivoting_)->plan().order))));
     active_ = wanted().get();
     return active_->factorize(off_diagonal, diagonal, most_negative_, threshold_);
   }
@@ -67,11 +69,12 @@ class Ldl final : public Factorization {
                               : elimination_tree(*graph_, order, {});
   }
 
-  void plan(const EliminationTree& tree) {
-    const bool pivoting = threshold_ > 0;
-    wanted() = std::make_unique<Multifrontal>(
-        plan_supernodes(*graph_, tree, pivoting ? FrontUse::only : FrontUse::where_wide, mixing_), kinds_,
-        settings_, set_, pivoting);
+  SupernodalPlan plan_for(const EliminationTree& tree) const {
+    return plan_supernodes(*graph_, tree, {.pivoting = threshold_ > 0}, mixing_);
+  }
+
+  void prepare(const SharedPlans::Plan& plan) {
+    wanted() = std::make_unique<Multifrontal>(plan, kinds_, settings_, set_, threshold_ > 0);
     active_ = wanted().get();
   }
 

@@ -15,23 +15,21 @@
 namespace thalweg {
 namespace {
 
-/// Delays may add this many times the planned work, and a little for a small matrix. Where many constraints
-/// share a few variables, delaying them all would make one dense front of the whole matrix.
-constexpr double delay_allowance = 8;
+/// The delays of a small matrix may add this much work.
 constexpr double least_delay_budget = 1e5;
-constexpr double threshold_cut = 0.01;
 /// Such a front takes far longer than a look at the clock.
 constexpr Index tall_front = 200;
 
 }  // namespace
 
-Multifrontal::Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds,
+Multifrontal::Multifrontal(std::shared_ptr<const SupernodalPlan> plan, std::span<const PivotKind> kinds,
                            const FactorizationSettings& settings, InstructionSet set, bool pivoting)
     : threads_(settings.threads),
       deadline_(settings.deadline),
       set_(set),
       pivoting_(pivoting),
-      plan_(std::move(plan)),
+      shared_plan_(std::move(plan)),
+      plan_(*shared_plan_),
       schedule_(schedule_fronts(plan_, threads_)),
       values_(make_large_array<double>(plan_.values)),
       updates_(make_large_array<double>(schedule_.update_values)),

@@ -18,7 +18,7 @@ namespace thalweg {
 class Multifrontal {
  public:
   /// For `pivoting` the plan must have no thin columns.
-  Multifrontal(SupernodalPlan plan, std::span<const PivotKind> kinds, const FactorizationSettings& settings,
+  Multifrontal(std::shared_ptr<const SupernodalPlan> plan, std::span<const PivotKind> kinds, const FactorizationSettings& settings,
                InstructionSet set, bool pivoting);
 
   const SupernodalPlan& plan() const { return plan_; }
@@ -56,7 +56,8 @@ class Multifrontal {
   std::atomic<bool> late_ = false;
   InstructionSet set_;
   bool pivoting_;
-  SupernodalPlan plan_;
+  std::shared_ptr<const SupernodalPlan> shared_plan_;
+  const SupernodalPlan& plan_;
   FrontSchedule schedule_;
   std::vector<PivotKind> kinds_;  ///< by column
   std::unique_ptr<double[]> values_, updates_, scratch_, waiting_;

@@ -152,22 +152,11 @@ std::vector<Index> postpone_equalities(const Sparsity& graph, std::span<const Pi
   return result;
 }
 
-/// The longest path in the tree, in rounds of launches. A batched front takes 16 columns a round.
-double rounds(const EliminationTree& tree) {
-  std::vector<double> longest(tree.parent.size(), 0);
-  double overall = 0;
-  for (Index j = 0; j < size_of(longest); ++j) {
-    longest[j] += tree.below[j] > longest_thin_column ? 1.0 / 16 : 1;
-    double& above = tree.parent[j] == no_parent ? overall : longest[tree.parent[j]];
-    above = std::max(above, longest[j]);
-  }
-  return overall;
-}
-
-/// Nanoseconds, roughly, for one factorization and its solves.
+/// Nanoseconds, roughly, for one factorization and its solves. A GPU has arithmetic to spare, but each tile of
+/// columns on the longest path costs it some hand-overs between teams, in each of about eight sweeps.
 double predicted_time(const EliminationTree& tree, OrderingGoal goal) {
-  constexpr double per_round = 50'000;  // about ten launches
-  return 0.06 * tree.operations + 8 * tree.entries + (goal.shallow ? per_round * rounds(tree) : 0);
+  return goal.shallow ? 0.002 * tree.operations + 0.5 * tree.entries + 1500.0 * height_of(tree)
+                      : 0.06 * tree.operations + 8 * tree.entries;
 }
 
 EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds,
@@ -184,9 +173,11 @@ EliminationTree tree_for(const Sparsity& graph, std::span<const PivotKind> kinds
 
 }  // namespace
 
-double predicted_factorization_time(const Sparsity& graph, std::span<const PivotKind> kinds) {
-  return predicted_time(tree_for(graph, kinds, minimum_degree(graph), "AMD", {}), {});
+EliminationTree tree_by_minimum_degree(const Sparsity& graph) {
+  return elimination_tree(graph, minimum_degree(graph), "AMD");
 }
+
+double predicted_time_on_a_core(const EliminationTree& tree) { return predicted_time(tree, {}); }
 
 EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> given_kinds,
                                 OrderingGoal goal) {

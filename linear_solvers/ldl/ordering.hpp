@@ -7,7 +7,7 @@ namespace thalweg {
 
 struct OrderingGoal {
   int factorizations = 1;           ///< that will share the order
-  bool shallow = false;             ///< each level of the tree costs a round of kernel launches
+  bool shallow = false;             ///< for a GPU, whose time follows the tree's height
   std::span<const Index> partners;  ///< as for Factorization::keep_together, or empty
 };
 
@@ -15,7 +15,10 @@ struct OrderingGoal {
 /// save repays its own cost. Dense rows come last.
 EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, OrderingGoal goal);
 
-/// Nanoseconds, roughly, for one factorization and its solves in minimum-degree order.
-double predicted_factorization_time(const Sparsity& graph, std::span<const PivotKind> kinds);
+/// The quickest order to find, for estimates.
+EliminationTree tree_by_minimum_degree(const Sparsity& graph);
+
+/// Nanoseconds, roughly, for one factorization and its solves.
+double predicted_time_on_a_core(const EliminationTree& tree);
 
 }  // namespace thalweg

@@ -8,8 +8,6 @@
 namespace thalweg {
 namespace {
 
-/// A choice within the front costs little and a delay much, so the first search is this strict.
-constexpr double strict_threshold = 0.01;
 /// Columns are eliminated in windows of these widths, one inside the other. The columns beyond a window wait
 /// for its pivots and take them all in one matrix product.
 constexpr Index inner_window = 16, outer_window = 128;
@@ -17,10 +15,6 @@ constexpr Index inner_window = 16, outer_window = 128;
 constexpr Index columns_for_each_find = 32;
 /// With fewer multiplications, packing for a matrix product does not pay.
 constexpr double least_packed_products = 400;
-
-/// A pivot that passes is as accurate as its column, however small, as in a Jacobian that is nearly
-/// dependent. Only below this does it count as zero.
-constexpr double negligible = 1e-30;
 
 double largest_in(const double* values, Index first, Index end) {
   double largest = 0;
@@ -76,7 +70,7 @@ class PivotSearch {
   void eliminate_single(Index end, bool passed) {
     const Index k = done_++;
     double* own = a_.column(k);
-    own[k] = passed && std::abs(own[k]) > negligible
+    own[k] = passed && std::abs(own[k]) > negligible_pivot
                  ? pivots_.take_as_it_is(columns_[k], own[k])
                  : pivots_.take(columns_[k], own[k], own + k + 1, height_ - k - 1);
     const double inverse = pivots_.inverse[columns_[k]];
@@ -127,16 +121,14 @@ class PivotSearch {
     return std::max({largest, largest_in(own, j + 1, skipped), largest_in(own, skipped + 1, height_)});
   }
 
-  /// A negligible column passes too, as a zero eigenvalue.
   bool passes_alone(Index j, double u) const {
-    const double diagonal = std::abs(a_.column(j)[j]), largest = largest_beside(j, j);
-    return diagonal > negligible ? diagonal >= u * largest : largest <= negligible;
+    return passes_as_single(a_.column(j)[j], largest_beside(j, j), u);
   }
 
   /// The column from `first` up to `end` with which j is most strongly coupled, or j itself if there is none.
   Index partner_of(Index j, Index first, Index end) const {
     Index partner = j;
-    double strongest = negligible;
+    double strongest = negligible_pivot;
     for (Index k = first; k < end; ++k) {
       if (k == j || !(std::abs(entry(k, j)) > strongest)) continue;
       strongest = std::abs(entry(k, j));
@@ -145,16 +137,10 @@ class PivotSearch {
     return partner;
   }
 
-  /// The columns of L are the matrix's times D⁻¹, which bounds them. A determinant that comes from
-  /// cancellation would have no digits to rely on.
-  bool passes_as_pair(Index j, Index k, double u) const {
-    const double first = entry(j, j), second = entry(k, k), coupling = std::abs(entry(j, k));
-    const double determinant = std::abs(first * second - coupling * coupling);
-    if (!(determinant >= 0.5 * coupling * coupling)) return false;
-    const double of_j = largest_beside(j, k), of_k = largest_beside(k, j);
-    return u * std::max(std::abs(second) * of_j + coupling * of_k,
-                        coupling * of_j + std::abs(first) * of_k) <=
-           determinant;
+  bool passes_together(Index j, Index k, double u) const {
+    const double first = entry(j, j), second = entry(k, k), coupling = entry(j, k);
+    return has_sound_determinant(first, coupling, second) &&
+           passes_as_pair(first, coupling, second, largest_beside(j, k), largest_beside(k, j), u);
   }
 
   bool try_column(Index j, Index end, double u) {
@@ -164,7 +150,7 @@ class PivotSearch {
       return true;
     }
     const Index partner = partner_of(j, done_, end);
-    if (partner == j || !passes_as_pair(j, partner, u)) return false;
+    if (partner == j || !passes_together(j, partner, u)) return false;
     swap(done_, std::min(j, partner));
     swap(done_ + 1, std::max(j, partner));
     eliminate_pair(end);

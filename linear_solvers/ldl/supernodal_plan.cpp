@@ -20,21 +20,27 @@ struct Run {
 };
 
 /// A leaf has no neighbour to share a supernode with, so it stays thin up to a greater length.
-std::vector<bool> find_thin_columns(const EliminationTree& tree) {
+std::vector<bool> find_thin_columns(const EliminationTree& tree, PlanGoal goal) {
   constexpr Index longest_thin_leaf = 24;
-  std::vector<bool> thin(tree.order.size(), true);
+  // One thread sums a term from each column of a subtree, and the team steps through its height.
+  constexpr Index largest_subtree = 64;
+  std::vector<bool> thin(tree.order.size(), !goal.pivoting);
+  std::vector<Index> descendants(goal.for_teams ? thin.size() : 0, 0);
   for (Index j = 0; j < size_of(thin); ++j) {
     const bool leaf = j == 0 || tree.parent[j - 1] != j;
     if (tree.below[j] > (leaf ? longest_thin_leaf : longest_thin_column)) thin[j] = false;
+    if (goal.for_teams) {
+      if (descendants[j] >= largest_subtree) thin[j] = false;
+      if (tree.parent[j] != no_parent) descendants[tree.parent[j]] += descendants[j] + 1;
+    }
     if (!thin[j] && tree.parent[j] != no_parent) thin[tree.parent[j]] = false;
   }
   return thin;
 }
 
 /// Groups consecutive columns with nested structure, and sets `run_of` for each.
-std::vector<Run> find_runs(const EliminationTree& tree, FrontUse fronts, std::vector<Index>& run_of) {
-  const std::vector<bool> thin =
-      fronts == FrontUse::only ? std::vector<bool>(tree.order.size(), false) : find_thin_columns(tree);
+std::vector<Run> find_runs(const EliminationTree& tree, PlanGoal goal, std::vector<Index>& run_of) {
+  const std::vector<bool> thin = find_thin_columns(tree, goal);
   std::vector<Run> runs;
   run_of.assign(thin.size(), none);
   for (Index j = 0; j < size_of(thin); ++j) {
@@ -60,11 +66,12 @@ Sparsity children_of(const std::vector<Node>& nodes) {
 }
 
 /// Merges a child into its parent, padding it with zeros, wherever one front is faster than two.
-void amalgamate(std::vector<Run>& runs, FrontUse use) {
+void amalgamate(std::vector<Run>& runs, PlanGoal goal) {
+  constexpr double hand_over_time = 3000;
   // A pivot search works column by column within a window, at a fraction of a matrix product's speed.
   const auto time = [&](double width, double below) {
-    const double searched = use == FrontUse::only ? width * std::min(width, 32.0) * (width / 2 + below) : 0;
-    return front_time(width, below) + 2 * searched;
+    const double searched = goal.pivoting ? width * std::min(width, 32.0) * (width / 2 + below) : 0;
+    return front_time(width, below) + 2 * searched + (goal.for_teams ? hand_over_time : 0);
   };
   Sparsity children = children_of(runs);
   for (Index r = 0; r < size_of(runs); ++r) {
@@ -85,8 +92,8 @@ void amalgamate(std::vector<Run>& runs, FrontUse use) {
 
 class Planner {
  public:
-  Planner(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts, const Mixing* mixing)
-      : graph_(graph), tree_(tree), fronts_(fronts), mixing_(mixing), n_(graph.rows()) {}
+  Planner(const Sparsity& graph, const EliminationTree& tree, PlanGoal goal, const Mixing* mixing)
+      : graph_(graph), tree_(tree), goal_(goal), mixing_(mixing), n_(graph.rows()) {}
 
   SupernodalPlan run() && {
     number_columns(form_supernodes());
@@ -94,6 +101,9 @@ class Planner {
     find_rows();
     relate_rows_to_parents();
     list_thin_targets();
+    plan_.ordering = tree_.ordering;
+    plan_.entries = tree_.entries;
+    plan_.operations = tree_.operations;
     return std::move(plan_);
   }
 
@@ -103,8 +113,8 @@ class Planner {
   /// Returns the supernode of each column of the tree, or none.
   std::vector<Index> form_supernodes() {
     std::vector<Index> run_of;
-    std::vector<Run> runs = find_runs(tree_, fronts_, run_of);
-    amalgamate(runs, fronts_);
+    std::vector<Run> runs = find_runs(tree_, goal_, run_of);
+    amalgamate(runs, goal_);
     // The runs that remain are still in postorder.
     std::vector<Index> supernode_of(runs.size());
     for (Index r = 0; r < size_of(runs); ++r) {
@@ -305,7 +315,7 @@ class Planner {
 
   const Sparsity& graph_;
   const EliminationTree& tree_;
-  const FrontUse fronts_;
+  const PlanGoal goal_;
   const Mixing* mixing_;
   const Index n_;
   SupernodalPlan plan_;
@@ -324,9 +334,9 @@ double front_time(double width, double below) {
   return 300 + 0.05 * arithmetic + 3 * entries + 1.2 * handed_up + 8 * below;
 }
 
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, FrontUse fronts,
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, PlanGoal goal,
                                const Mixing* mixing) {
-  return Planner(graph, tree, fronts, mixing).run();
+  return Planner(graph, tree, goal, mixing).run();
 }
 
 }  // namespace thalweg

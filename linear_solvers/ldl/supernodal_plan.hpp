@@ -64,15 +64,22 @@ struct SupernodalPlan {
   std::vector<MixedPair> mixed_pairs;
 
   std::size_t values = 0;
+
+  // As in the tree.
+  std::string_view ordering;
+  double entries = 0, operations = 0;
 };
 
-/// Pivoting needs every column to be in a front.
-enum class FrontUse : std::uint8_t { where_wide, only };
+struct PlanGoal {
+  bool pivoting = false;  ///< which needs every column to be in a front
+  /// On a GPU. Then thin columns form only small subtrees, and each front costs a hand-over between teams.
+  bool for_teams = false;
+};
 
 /// With a `mixing`, the tree is that of its mixed graph. Throws an Error if the factor has more entries than
 /// a Position can number.
 SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree,
-                               FrontUse fronts = FrontUse::where_wide, const Mixing* mixing = nullptr);
+                               PlanGoal goal = {}, const Mixing* mixing = nullptr);
 
 /// Nanoseconds, roughly, that a supernode adds to a factorization and its solves.
 double front_time(double width, double below);

@@ -53,12 +53,15 @@ class CallbackEvaluator final : public Evaluator {
     output_ = Vector(home_, carried_.size());
   }
 
-  double values(const double* x, double* constraints) override {
+  void evaluate(const double* x, double* constraints) override {
     x_ = bring(x, n_, x_copy_);
     if (m_ > 0) call(model_.constraints, constraints, m_);
-    double objective = 0;
-    return model_.objective(x_, objective) ? objective : not_a_number;
+    home_.submit();
+    objective_ = 0;
+    if (!model_.objective(x_, objective_)) objective_ = not_a_number;
   }
+
+  double objective() override { return objective_; }
 
   void first_derivatives(double* gradient, double* jacobian) override {
     call(model_.gradient, gradient, n_);
@@ -93,6 +96,7 @@ class CallbackEvaluator final : public Evaluator {
     double* result = direct_ ? to : output_.data();
     const Out out = sums != nullptr ? Out(sums->values.data(), sums->values.size()) : Out(result, count);
     home_.for_each(size_of(out), Fill{out.data(), 0});
+    home_.submit();
     if (!function(x_, out)) home_.for_each(size_of(out), Fill{out.data(), not_a_number});
     if (sums != nullptr)
       sums->rows.fold(LinearTerms{sums->ones.data(), sums->index.data(), out.data()}, result);
@@ -107,6 +111,7 @@ class CallbackEvaluator final : public Evaluator {
   Backend& home_;
   std::optional<TripletSums> jacobian_, hessian_;
   In x_;
+  double objective_ = not_a_number;
   // Unless direct.
   std::vector<double> carried_;
   Vector x_copy_, y_copy_, output_;

@@ -170,7 +170,7 @@ class PatternEvaluator final : public Evaluator {
     for (const DenseProduct& product : plan.dense_products) dense_products_.emplace_back(backend, product);
   }
 
-  double values(const double* x, double* constraints) override {
+  void evaluate(const double* x, double* constraints) override {
     double* w = workspace_.data();
     backend_.for_each(n_, Scale{w + plan_.layout.x, 1, x});
     tapes_.run_elements(0, w);
@@ -178,10 +178,10 @@ class PatternEvaluator final : public Evaluator {
     tapes_.run_outer(0, w);
     constraints_.apply(w, constraints);
     objective_.apply(w, w + plan_.layout.objective);
-    double objective = 0;
-    backend_.copy(&objective, w + plan_.layout.objective, sizeof(objective), Transfer::to_host);
-    return objective;
+    objective_value_ = backend_.reduce_later(1, Total{w + plan_.layout.objective});
   }
+
+  double objective() override { return objective_value_->value; }
 
   void first_derivatives(double* gradient, double* jacobian) override {
     double* w = workspace_.data();
@@ -224,6 +224,7 @@ class PatternEvaluator final : public Evaluator {
   Mirror<OuterProductRun> runs_;
   Mirror<Index> run_targets_, low_rank_values_, low_rank_weights_;
   std::deque<DeviceDenseProduct> dense_products_;
+  Later<Total::Result> objective_value_;
 };
 
 }  // namespace

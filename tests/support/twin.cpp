@@ -23,11 +23,12 @@ class TwinEvaluator final : public Evaluator {
     original_.set_factors(variable_factors);
   }
 
-  double values(const double* x, double* constraints) override {
-    const double objective = original_.values(x, constraints);
+  void evaluate(const double* x, double* constraints) override {
+    original_.evaluate(x, constraints);
     backend_.for_each(m_, Multiply{constraints, 1, constraints, row_factors_.data()});
-    return objective_factor_ * objective;
   }
+
+  double objective() override { return objective_factor_ * original_.objective(); }
 
   void first_derivatives(double* gradient, double* jacobian) override {
     original_.first_derivatives(gradient, jacobian);

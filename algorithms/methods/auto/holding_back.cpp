@@ -65,32 +65,37 @@ void HoldingBack::search_forces() {
   const double shift = parts_.steps.regularization().primal;
   const Overshoot overshoot{form.box(), v, held.v.data(), forces, gap_used / aim};
 
-  double last = infinity;
+  const WeighOvershoots weigh{overshoot, barrier, shift};
+  Later<WeighOvershoots::Result> weighted = backend.reduce_later(size, weigh), last;
   for (int k = 0; k < most_solves && step.primal_length(1) < near_aim * aim; ++k) {
-    const double weighted = backend.reduce(size, WeighOvershoots{overshoot, barrier, shift}).value;
-    const double kept = std::min(1.0, weighted / std::exchange(last, weighted));
-    if (!(weighted > 0)) return;
-    const double wanted = backend.reduce(size, TurnForces{direction, overshoot, barrier, shift, kept}).value;
-    const auto response = parts_.steps.respond_to(held.zu);
+    if (k > 0 && !(weighted->value > 0)) return;
+    const double kept = k > 0 ? std::min(1.0, weighted->value / last->value) : 0;
+    const auto wanted = backend.reduce_later(size, TurnForces{direction, overshoot, barrier, shift, kept});
+    Later<Dot::Result> given;
+    const auto response = parts_.steps.respond_to(
+        held.zu, [&](const NewtonSteps::Response& to) { given = backend.reduce_later(size, Dot{direction, to.v}); });
     if (!response) return;
-    const double length = wanted / backend.reduce(size, Dot{direction, response->v}).value;
+    const double length = wanted->value / given->value;
     if (!(length > 0 && length < infinity)) return;
     backend.for_each(m, Combine{held.y.data(), 1, held.y.data(), length, response->y});
-    const auto [moved, dy] =
-        backend.reduce_all(Over{size, ApplyForces{forces, held.v.data(), direction, response->v, length,
-                                                  form.box(), v, form.gradient().data(), step.centering.mu}},
-                           Over{m, Norms{held.y.data()}});
-    if (dy.max() > largest_dy) return;
-    const double reached = 1 / std::max(1.0, moved.primal_rate);
-    const bool descends_less = first_change < 0 && reached * moved.slope > first_change;
+    const auto moved =
+        backend.reduce_later(size, ApplyForces{forces, held.v.data(), direction, response->v, length, form.box(), v,
+                                               form.gradient().data(), step.centering.mu});
+    const auto dy = backend.reduce_later(m, Norms{held.y.data()});
+    last = std::exchange(weighted, backend.reduce_later(k + 1 < most_solves ? size : 0, weigh));
+    if (dy->max() > largest_dy) return;
+    const double reached = 1 / std::max(1.0, moved->primal_rate);
+    const bool descends_less = first_change < 0 && reached * moved->slope > first_change;
     if (reached < worthwhile_gain * step.primal_length(1) || descends_less) continue;
 
     step.v.copy_from(held.v);
     step.y.copy_from(held.y);
-    parts_.steps.complete(step.centering, step);
+    parts_.steps.begin_measuring(step.centering, step);
     const ChargeForcesToBounds charge{step.zl.data(), step.zu.data(), forces, parts_.iterate.zl.data(),
                                       parts_.iterate.zu.data()};
-    step.measures.dual_rate = backend.reduce(size, charge).dual_rate;
+    const auto charged = backend.reduce_later(size, charge);
+    parts_.steps.finish_measuring(step);
+    step.measures.dual_rate = charged->dual_rate;
   }
 }
 

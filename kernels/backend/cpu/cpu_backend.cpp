@@ -11,6 +11,7 @@
 #include "kernels/backend/backends.hpp"
 #include "kernels/backend/lapack_operations.hpp"
 #include "kernels/backend/launch_table.hpp"
+#include "kernels/backend/lone_team.hpp"
 
 namespace thalweg {
 namespace {
@@ -85,19 +86,35 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   template <class Kernel>
   void run_for_each(Index count, const Kernel& kernel) {
     const Chunks chunks(count, grain_of<Kernel>());
-    for_each_chunk<Kernel>(
+    for_each_chunk(
         chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
   }
 
   template <class Kernel>
-  void run_reduce(Index count, const Kernel& kernel, void* result) {
+  void run_reduce(Index count, const Kernel& kernel, std::size_t result) {
     const Chunks chunks(count, grain_of<Kernel>());
     Totals<Kernel> partial[max_chunks];
-    for_each_chunk<Kernel>(chunks, [&](Index chunk) {
+    for_each_chunk(chunks, [&](Index chunk) {
       partial[chunk] = reduce_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel);
     });
     for (Index chunk = 1; chunk < chunks.count; ++chunk) partial[chunk].fold_into(partial[0].field);
-    partial[0].store(result);
+    partial[0].store(&results_[result]);
+  }
+
+  /// Team kernels are shaped for a GPU, and gain nothing from wider instructions.
+  template <class Kernel>
+  void run_teams(Index count, const Kernel& kernel, const TaskOrder* order) {
+    const std::vector<Index> one_level{0, count};
+    const std::vector<Index>& level_start = order != nullptr ? order->level_start : one_level;
+#pragma omp parallel num_threads(std::min(traits().workers, count))
+    {
+      typename Kernel::Scratch scratch;
+      for (std::size_t level = 1; level < level_start.size(); ++level) {
+#pragma omp for schedule(dynamic)
+        for (Index task = level_start[level - 1]; task < level_start[level]; ++task)
+          kernel(LoneTeam<false>{}, task, scratch);
+      }
+    }
   }
 
  private:
@@ -109,17 +126,11 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   void do_copy(void* to, const void* from, std::size_t bytes, Transfer /*transfer*/) override {
     std::memcpy(to, from, bytes);
   }
+  const double* finish_work() override { return results_.data(); }
 
-  template <class Kernel, class Body>
+  template <class Body>
   void for_each_chunk(const Chunks& chunks, const Body& body) {
-    const auto run = [&](Index chunk) {
-      // Kernels shaped for a GPU gain nothing from wider instructions, so they are compiled once.
-      if constexpr (requires { Kernel::for_gpu; }) {
-        body(chunk);
-      } else {
-        run_with(set_, [&body, chunk] { body(chunk); });
-      }
-    };
+    const auto run = [&](Index chunk) { run_with(set_, [&body, chunk] { body(chunk); }); };
     const int threads = std::min(traits().workers, chunks.count);
     if (threads == 1) {
       for (Index chunk = 0; chunk < chunks.count; ++chunk) run(chunk);
@@ -130,6 +141,7 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   }
 
   InstructionSet set_;
+  std::array<double, result_capacity> results_{};
 };
 
 }  // namespace
