@@ -4,7 +4,6 @@
 
 #include "algorithms/supervisor.hpp"
 #include "core/errors.hpp"
-#include "kernels/backend/backends.hpp"
 
 namespace thalweg {
 namespace {
@@ -83,6 +82,13 @@ void check_warm_start(const ProblemData& data, const WarmStart& start) {
   }
 }
 
+}  // namespace
+
+void check_request(const ProblemData& data, const WarmStart* start) {
+  check_scales(data);
+  if (start != nullptr) check_warm_start(data, *start);
+}
+
 void iterate_to_the_end(const SolveContext& context, const Problem& problem, const WarmStart* warm_start,
                         const Callbacks& callbacks) {
   Result& result = context.result;
@@ -113,8 +119,6 @@ void iterate_to_the_end(const SolveContext& context, const Problem& problem, con
   monitor.conclude(run_method(parts, start, scaling));
 }
 
-}  // namespace
-
 Result result_before_iterating(const ProblemData& data, Status status, std::string message, Result result) {
   result.status = status;
   result.message = std::move(message);
@@ -123,60 +127,6 @@ Result result_before_iterating(const ProblemData& data, Status status, std::stri
   result.z.assign(data.variables(), 0);
   result.c.assign(data.constraints(), not_a_number);
   return result;
-}
-
-Engine::Engine(Options options, Ranks* ranks) : options_(std::move(options)), ranks_(ranks) {
-  validate(options_);
-  if (ranks == nullptr) return;
-  if (options_.linear_solver != "auto" && options_.linear_solver != "mumps")
-    throw Error(fmt::format("the linear solver {} cannot be shared between ranks: only mumps can",
-                            options_.linear_solver));
-  options_.linear_solver = "mumps";
-}
-
-Engine::Engine(Backend& backend, Options options, Ranks* ranks) : Engine(std::move(options), ranks) {
-  backend_ = &backend;
-}
-
-Result Engine::run(const Problem& problem, const WarmStart* start, const Callbacks& callbacks) {
-  const Stopwatch clock;
-  check_scales(problem.data());
-  if (start != nullptr) check_warm_start(problem.data(), *start);
-  if (backend_ == nullptr) {
-    // The choice of a GPU's own factorization is a choice of the GPU.
-    const std::string device =
-        options_.device == "auto" && options_.linear_solver == "cudss" ? "cuda" : options_.device;
-    BackendChoice choice =
-        device == "auto" ? choose_backend(problem.data().variables(), options_.threads,
-                                          [&] { return make_cuda_backend(options_.cuda_stream); })
-                         : BackendChoice{make_backend(device, options_.threads, options_.cuda_stream), {}};
-    own_backend_ = std::move(choice.backend);
-    backend_ = own_backend_.get();
-    choice_reason_ = std::move(choice.reason);
-  }
-  Options options = options_;
-  if (!problem.structure().has_hessian && options.hessian == "exact") options.hessian = "lbfgs";
-
-  Result result;
-  const Timings before = backend_->seconds();
-  const Log log(callbacks.log);
-  result.device = backend_->traits().description;
-  result.setup = backend_->activity();  // the monitor turns this into a difference
-  log.line("device        {}{}{}", result.device, choice_reason_.empty() ? "" : ": ", choice_reason_);
-  iterate_to_the_end({*backend_, options, log, result, &analysis_, clock, ranks_}, problem, start, callbacks);
-  backend_->wait();
-  for (const Phase phase : {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
-    result.seconds.*phase = backend_->seconds().*phase - before.*phase;
-  result.seconds.solve = clock.seconds();
-  return result;
-}
-
-Result solve(const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  return Engine(options).solve(problem, callbacks);
-}
-
-Result solve(Backend& backend, const Problem& problem, const Options& options, const Callbacks& callbacks) {
-  return Engine(backend, options).solve(problem, callbacks);
 }
 
 }  // namespace thalweg

@@ -9,7 +9,7 @@ namespace thalweg::bench {
 std::vector<TraceRow> trace_method(const Problem& problem, Options options, const TraceEnd& end) {
   options.scaling = "none";
   options.tol = 1e-16;
-  const auto backend = make_backend("cpu", 1, nullptr);
+  const auto backend = make_cpu_backend(1);
   const Callbacks callbacks;
   const Log log(callbacks.log);
   Result result;

@@ -6,7 +6,7 @@ thalweg_target(thalweg_internal)
 thalweg_sources(thalweg_internal core
   errors.cpp files.cpp options.cpp problem.cpp result.cpp sparsity.cpp text.cpp)
 thalweg_sources(thalweg_internal kernels/backend
-  lapack_operations.cpp task_graph.cpp)
+  kernel_cache.cpp lapack_operations.cpp task_graph.cpp)
 thalweg_sources(thalweg_internal kernels/backend/cpu
   instruction_set.cpp)
 thalweg_sources(thalweg_internal kernels/backend/strict
@@ -30,8 +30,8 @@ thalweg_sources(thalweg_internal problems/callbacks
 thalweg_sources(thalweg_internal problems/modelling
   expression_access.cpp expression_operators.cpp model.cpp)
 thalweg_sources(thalweg_internal problems/patterns
-  dense_products.cpp evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp pattern_finder.cpp pattern_model.cpp
-  pattern_problem.cpp shape_table.cpp tapes.cpp undefined_operation.cpp)
+  dense_products.cpp device_tapes.cpp evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp
+  pattern_finder.cpp pattern_model.cpp pattern_problem.cpp shape_table.cpp tape_source.cpp tapes.cpp undefined_operation.cpp)
 thalweg_sources(thalweg_internal problems/matpower
   network.cpp power_flow.cpp script.cpp)
 thalweg_sources(thalweg_internal problems/nl
@@ -40,7 +40,7 @@ thalweg_sources(thalweg_internal problems/sif
   assemble.cpp cards.cpp data_part.cpp fortran.cpp function_part.cpp name_table.cpp parameters.cpp reader.cpp
   sections.cpp)
 thalweg_sources(thalweg_internal algorithms
-  runaway.cpp solve.cpp supervisor.cpp)
+  device_choice.cpp engine.cpp runaway.cpp solve.cpp supervisor.cpp)
 thalweg_sources(thalweg_internal algorithms/form
   iterate.cpp presolve.cpp quasi_newton.cpp row_subset.cpp scaled_evaluator.cpp scaling.cpp standard_form.cpp
   starting_point.cpp units.cpp)
@@ -64,9 +64,9 @@ thalweg_sources(thalweg_internal algorithms/methods/published/yamashita
 # Files that are slow to compile or have definitions of their own are never merged with others.
 target_sources(thalweg_internal PRIVATE
   kernels/backend/backends.cpp kernels/backend/cpu/cpu_backend.cpp kernels/backend/modules.cpp
-  kernels/backend/strict/strict_backend.cpp linear_solvers/factorization.cpp linear_solvers/mixing.cpp
+  kernels/backend/strict/strict_backend.cpp linear_solvers/cudss/cudss_module.cpp linear_solvers/factorization.cpp linear_solvers/mixing.cpp
   linear_solvers/mumps/ranks.cpp
-  interfaces/library/solver.cpp)
+  interfaces/library/batch_solver.cpp interfaces/library/solver.cpp)
 target_link_libraries(thalweg_internal
   PUBLIC fmt::fmt
   PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB thalweg::amd thalweg::metis thalweg::blas ${CMAKE_DL_LIBS})

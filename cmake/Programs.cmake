@@ -16,6 +16,8 @@ if(THALWEG_PROGRAM)
     protocol.cpp sol_file.cpp)
   thalweg_sources(thalweg_commands interfaces/campaign
     batch.cpp child.cpp collection.cpp csv.cpp job.cpp ledger.cpp record.cpp)
+  thalweg_sources(thalweg_commands interfaces/devices
+    checks.cpp devices.cpp samples.cpp)
   thalweg_sources(thalweg_commands interfaces/report
     comparison.cpp html.cpp plot.cpp report.cpp)
   target_link_libraries(thalweg_commands

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 #include "core/departures.hpp"
@@ -33,7 +34,9 @@ bool allows(const OptionSpec::Number<T>& number, double value) {
 }
 
 bool allows(const Choice& choice, std::string_view value) {
-  return std::ranges::find(choice.choices, value) != choice.choices.end();
+  return std::ranges::any_of(choice.choices, [&](std::string_view allowed) {
+    return allowed == "cuda:N" ? cuda_device_number(value).has_value() : allowed == value;
+  });
 }
 
 template <class T>
@@ -73,10 +76,14 @@ std::span<const OptionSpec> option_table() {
       {"lbfgs_memory", "Steps that limited-memory BFGS remembers", Integer{&Options::lbfgs_memory, 1, 100}},
       {"linear_solver", "Factorization; auto is the fastest for the device",
        Choice{&Options::linear_solver, {"auto", "ldl", "mumps", "cusolver", "cudss"}}},
-      {"kkt", "Form of the Newton system; auto condenses it on a GPU if that is predicted to be no slower",
+      {"kkt", "Form of the Newton system; auto is augmented",
        Choice{&Options::kkt, {"auto", "augmented", "condensed"}}},
-      {"device", "Where the kernels run; auto takes a GPU for a large problem",
-       Choice{&Options::device, {"auto", "cpu", "cuda", "kokkos", "strict"}}},
+      {"device", "Where the kernels run; auto takes a GPU where that is predicted to be faster",
+       Choice{&Options::device, {"auto", "cpu", "cuda", "cuda:N", "kokkos", "strict"}}},
+      {"compile_tapes", "On a CUDA device, compile the model's formulas to native kernels; auto does so for a large model",
+       Choice{&Options::compile_tapes, {"auto", "on", "off"}}},
+      {"cudss_deterministic", "Ask cuDSS for the same bits in every run",
+       Choice{&Options::cudss_deterministic, {"on", "off"}}},
       {"barrier_rule", "How the barrier parameter falls: chosen at each step, or once a subproblem is solved",
        Choice{&Options::barrier_rule, {"adaptive", "monotone"}}},
       {"mu_init", "First barrier parameter", Real{&Options::mu_init, 1e-16, 1e10}},
@@ -202,6 +209,15 @@ void Options::set(std::string_view name, std::string_view value) {
   const OptionSpec* spec = find_option(name);
   if (spec == nullptr) throw Error(fmt::format("there is no option '{}'", name));
   spec->set(*this, value);
+}
+
+std::optional<int> cuda_device_number(std::string_view device) {
+  constexpr std::string_view prefix = "cuda:";
+  if (!device.starts_with(prefix)) return std::nullopt;
+  int number = -1;
+  const char* last = device.data() + device.size();
+  const auto [end, error] = std::from_chars(device.data() + prefix.size(), last, number);
+  return error == std::errc() && end == last && number >= 0 ? std::optional(number) : std::nullopt;
 }
 
 void validate(const Options& options) {

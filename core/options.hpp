@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -38,6 +39,9 @@ std::span<const OptionSpec> option_table();
 
 /// Null if there is no option of this name.
 const OptionSpec* find_option(std::string_view name);
+
+/// The N of a device "cuda:N".
+std::optional<int> cuda_device_number(std::string_view device);
 
 /// Throws an Error that names the first option outside its range.
 void validate(const Options& options);

@@ -10,6 +10,7 @@
 #include "interfaces/json_formats.hpp"
 #include "interfaces/solve_watch.hpp"
 #include "kernels/backend/backends.hpp"
+#include "kernels/backend/cost_model.hpp"
 #include "problems/patterns/pattern_problem.hpp"
 #include "thalweg/solver.hpp"
 
@@ -51,9 +52,11 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
   if (result.device.starts_with("cpu") || result.iterations == 0) return;
   const auto each = [&](std::int64_t total) { return static_cast<double>(total) / result.iterations; };
   log.line("");
-  log.line("per iteration {:.0f} submissions, {:.0f} kernels, {:.1f} waits, {:.0f} bytes to or from the host, {:.0f} rounds",
-           each(result.iterating.submissions), each(result.iterating.launches), each(result.iterating.synchronisations),
-           each(result.iterating.bytes_transferred), each(result.iterating.rounds));
+  log.line("per iteration {:.0f} submissions, {:.0f} kernels, {:.1f} waits, {:.0f} bytes to or from the host",
+           each(result.iterating.submissions), each(result.iterating.launches),
+           each(result.iterating.synchronisations), each(result.iterating.bytes_transferred));
+  log.line("predicted     {:.3g} ms for each on an A100, from these counts and not from a measurement",
+           1e3 * predicted_gpu_seconds(result.iterating) / result.iterations);
   log.line("device memory {:.1f} MiB",
            static_cast<double>(result.setup.bytes_allocated + result.iterating.bytes_allocated) / (1 << 20));
 }
@@ -125,6 +128,9 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   const Result result = Engine(options, ranks).run(problem, warm_start ? &*warm_start : nullptr, callbacks);
   watch.disarm();
   log_summary(log, result, read_seconds);
+  if (invocation.quiet) {
+ for (const std::string& warning : result.warnings) fmt::print(stderr, "thalweg: warning: {}\n", warning);
+}
   if (!invocation.json.empty())
     write_file_atomically(invocation.json, result_to_json(problem.data(), result, history, read_seconds));
   return exit_status(result.status);

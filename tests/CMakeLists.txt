@@ -3,13 +3,30 @@ include(GoogleTest)
 
 thalweg_find(asl HEADER asl.h SUFFIXES ampl-netlib-solvers asl LIBRARY amplsolver asl PACKAGE libamplsolver-dev)
 
+if(TARGET thalweg_cuda)
+  add_subdirectory(cuda_stand_in)
+endif()
+# Tests with "cuda" in their names run on a GPU if there is a driver, and otherwise on the stand-in.
+find_library(THALWEG_NVIDIA_DRIVER libcuda.so.1)
+set(on_stand_in "StandIn*")
+if(NOT THALWEG_NVIDIA_DRIVER)
+  string(APPEND on_stand_in ":*cuda*")
+endif()
+
 function(thalweg_test_program target)
   add_executable(${target} ${ARGN})
   thalweg_target(${target})
   # Optimising the tests themselves would take longer than running them.
   target_compile_options(${target} PRIVATE -O0)
   target_link_libraries(${target} PRIVATE GTest::gmock GTest::gtest_main)
-  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+  set(discovery DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+  if(NOT TARGET cuda_stand_in)
+    gtest_discover_tests(${target} ${discovery})
+    return()
+  endif()
+  gtest_discover_tests(${target} ${discovery} TEST_FILTER "-${on_stand_in}")
+  gtest_discover_tests(${target} ${discovery} TEST_FILTER "${on_stand_in}"
+    PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${THALWEG_STAND_IN_FOLDER} ENVIRONMENT_MODIFICATION THALWEG_CACHE=set:${CMAKE_CURRENT_BINARY_DIR}/kernel_cache)
 endfunction()
 
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)

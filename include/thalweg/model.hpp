@@ -42,6 +42,7 @@ class THALWEG_API Variables {
 class THALWEG_API Parameter : public Expression {
  private:
   friend class Model;
+  friend struct ModelAccess;
   explicit Parameter(Index index);
   Index index_;
 };

@@ -90,6 +90,9 @@ struct THALWEG_API Options {
   double chen_goldfarb_vartheta = 0.5;
   double chen_goldfarb_nu = 0.1;
 
+  std::string compile_tapes = "auto";
+  std::string cudss_deterministic = "off";
+
   /// Sets an option from text. Throws an Error for an unknown name or a value out of range.
   void set(std::string_view name, std::string_view value);
 };

@@ -10,6 +10,7 @@
 #include "interfaces/ampl/protocol.hpp"
 #include "interfaces/campaign/batch.hpp"
 #include "interfaces/commands.hpp"
+#include "interfaces/devices/devices.hpp"
 #include "interfaces/ipopt/include/IpoptConfig.h"
 #include "interfaces/ipopt/settings.hpp"
 #include "interfaces/report/report.hpp"
@@ -161,6 +162,13 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
                   "An HTML page, or a .svg picture of the first plot [default report.html]")
       ->option_text("OUT");
 
+  devices::Request devices_request;
+  CLI::App& devices = *app.add_subcommand("devices", "List the devices, and say why any is unusable");
+  CLI::Option* check = devices.add_flag("--check", devices_request.check, "Test and time the kernels and factorizations");
+  devices.add_option("--device", devices_request.device, "The one to check [default: every CUDA device]")
+      ->option_text("NAME")
+      ->needs(check);
+
   const CLI::App& options = *app.add_subcommand("options", "Print the solver options as a Markdown table");
 
   if (arguments == std::vector<std::string>{"-="}) {
@@ -188,6 +196,7 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
     out << "Wrote " << report_output << '\n';
     return exit_solved;
   }
+  if (devices.parsed()) return devices::run(devices_request, out);
   if (options.parsed()) {
     print_option_reference(out);
     return exit_solved;

@@ -4,6 +4,7 @@
 
 #include "algorithms/solve.hpp"
 #include "algorithms/verdicts/derivative_check.hpp"
+#include "interfaces/library/batch_solver.hpp"
 #include "kernels/backend/backends.hpp"
 #include "linear_solvers/mumps/ranks.hpp"
 #include "problems/callbacks/callback_problem.hpp"
@@ -13,14 +14,15 @@ namespace thalweg {
 namespace {
 
 std::string_view device_with(Memory memory) { return memory == Memory::cuda ? "cuda" : "kokkos"; }
+bool is_home_of(Memory memory, std::string_view device) { return device.starts_with(device_with(memory)); }
 
 /// Null for the host.
-std::unique_ptr<Backend> make_backend_with(Memory memory, const Options& options) {
+std::unique_ptr<Backend> make_backend_with(Memory memory, Options options) {
   if (memory == Memory::host) return nullptr;
   // The callbacks could not know a stream of our own. This is cudaStreamLegacy.
   void* const legacy_stream = reinterpret_cast<void*>(1);  // NOLINT(performance-no-int-to-ptr)
-  return make_backend(device_with(memory), options.threads,
-                      options.cuda_stream != nullptr ? options.cuda_stream : legacy_stream);
+  if (options.cuda_stream == nullptr) options.cuda_stream = legacy_stream;
+  return make_backend(is_home_of(memory, options.device) ? options.device : device_with(memory), options);
 }
 
 void share_result(Ranks& ranks, Result& result) {
@@ -31,6 +33,10 @@ void share_result(Ranks& ranks, Result& result) {
   for (std::vector<double>* values :
        {&result.x, &result.y, &result.z, &result.c, &result.conflict.y, &result.conflict.z, &result.ray})
     ranks.share(*values);
+  std::size_t warnings = result.warnings.size();
+  scalars(warnings);
+  result.warnings.resize(warnings);
+  for (std::string& warning : result.warnings) ranks.share(warning);
 }
 
 }  // namespace
@@ -55,7 +61,7 @@ struct Solver::State {
   /// Unless the options say otherwise, the solve goes where the callbacks' arrays are.
   Engine& engine() {
     if (kept_engine) return *kept_engine;
-    if (home && (options.device == "auto" || options.device == device_with(memory)))
+    if (home && (options.device == "auto" || is_home_of(memory, options.device)))
       return kept_engine.emplace(*home, options, ranks);
     return kept_engine.emplace(options, ranks);
   }
@@ -85,6 +91,7 @@ struct Solver::State {
   std::unique_ptr<Backend> home;  ///< of callbacks that are not on the host
   Ranks* ranks = nullptr;         ///< during a solve
   std::optional<Engine> kept_engine;
+  std::optional<BatchSolver> batch;
 };
 
 Solver::Solver(Options options) : state_(std::make_unique<State>()) {
@@ -108,6 +115,10 @@ Result Solver::resume(const Model& model, const WarmStart& start, const Callback
 }
 Result Solver::resume(const CallbackModel& model, const WarmStart& start, const Callbacks& callbacks) {
   return state_->run(model, &start, callbacks);
+}
+
+std::vector<Result> Solver::solve_batch(const Model& model, std::span<const Scenario> scenarios) {
+  return (state_->batch ? *state_->batch : state_->batch.emplace(state_->options)).solve(model, scenarios);
 }
 
 Result solve(const Model& model, const Options& options, const Callbacks& callbacks) {

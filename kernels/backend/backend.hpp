@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "core/sparsity.hpp"
-#include "core/stopwatch.hpp"
+#include "kernels/backend/cuda/cuda_settings.hpp"
 #include "kernels/backend/totals.hpp"
 #include "kernels/backend/vendor_operations.hpp"
 #include "kernels/catalogue.hpp"
@@ -60,6 +60,7 @@ class Backend {
     bool cuda = false;
     int device = 0;          ///< its number, if `cuda`
     void* stream = nullptr;  ///< the cudaStream_t, if `cuda`
+    Compiling compiling = Compiling::never;
   };
 
   /// One use of a kernel.
@@ -166,8 +167,7 @@ class Backend {
     return nullptr;
   }
   virtual std::unique_ptr<KeySort> make_key_sort() { return nullptr; }
-  /// Begins to compile CUDA C++ source for the device.
-  virtual std::unique_ptr<NativeModule> compile(const std::string& /*source*/) { return nullptr; }
+  virtual std::unique_ptr<KernelCompiler> make_compiler() { return nullptr; }
 
   /// Brackets a phase, for its time and for a profiler. Phases do not nest.
   virtual void begin_phase(const char* /*name*/) {}
@@ -180,11 +180,18 @@ class Backend {
     ++activity_.submissions;
   }
 
+  /// Counts a wait within a library.
+  void note_library_wait() { ++activity_.synchronisations; }
+
   /// Counts what a launch does beyond one pass over the arrays that it names.
   void note_work(double bytes, double operations) {
     activity_.device_bytes += bytes;
     activity_.operations += operations;
   }
+
+ /// Notes a fault that has been recovered from, for the result of the solve.
+  void warn(std::string warning) { warnings_.push_back(std::move(warning)); }
+  std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
 
  protected:
   Activity& counted() { return activity_; }
@@ -229,6 +236,7 @@ class Backend {
   Traits traits_;
   Activity activity_;
   Timings seconds_;
+  std::vector<std::string> warnings_;
   std::uint32_t taken_ = 0, awaited_ = 0;  ///< a bit for each slot
   const double* results_ = nullptr;
 };

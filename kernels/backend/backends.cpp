@@ -1,46 +1,57 @@
 #include "kernels/backend/backends.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
 
 #include "core/errors.hpp"
+#include "core/options.hpp"
 #include "kernels/backend/modules.hpp"
 
 namespace thalweg {
+namespace {
 
-std::unique_ptr<Backend> make_cuda_backend(void* stream) {
-  constexpr std::string_view module = "libthalweg_cuda.so";
+constexpr std::string_view module = "libthalweg_cuda.so";
+
+void* cuda_function(const char* name) {
   // The module's libraries are large, so they are loaded only where they can work.
-  if (has_module(module) && dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) == nullptr) {
-    throw Error("CUDA cannot run here: no NVIDIA driver is installed");
-  }
-  const auto make =
-      reinterpret_cast<Backend* (*)(void*)>(module_function(module, "thalweg_make_cuda_backend", "CUDA"));
-  return std::unique_ptr<Backend>(make(stream));
+  if (has_cuda_module() && !has_nvidia_driver()) throw Error("CUDA cannot run here: no NVIDIA driver is installed");
+  return module_function(module, name, "CUDA");
+}
+
+}  // namespace
+
+bool has_cuda_module() {
+  static const bool found = has_module(module);
+  return found;
+}
+
+bool has_nvidia_driver() {
+  static const bool found = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) != nullptr;
+  return found;
+}
+
+void survey_cuda(CudaSurvey& survey) {
+  reinterpret_cast<void (*)(CudaSurvey*)>(cuda_function("thalweg_survey_cuda"))(&survey);
+}
+
+std::unique_ptr<Backend> make_cuda_backend(const CudaSettings& settings) {
+  const auto make = reinterpret_cast<Backend* (*)(const CudaSettings*)>(cuda_function("thalweg_make_cuda_backend"));
+  return std::unique_ptr<Backend>(make(&settings));
 }
 
 #ifndef THALWEG_HAVE_KOKKOS
 std::unique_ptr<Backend> make_kokkos_backend() { throw Error("this build of thalweg has no Kokkos support"); }
 #endif
 
-std::unique_ptr<Backend> make_backend(std::string_view device, int threads, void* cuda_stream) {
-  if (device == "cuda") return make_cuda_backend(cuda_stream);
+std::unique_ptr<Backend> make_backend(std::string_view device, const Options& options) {
+  if (device.starts_with("cuda")) {
+    const Compiling compiling = options.compile_tapes == "auto" ? Compiling::where_it_pays
+                                : options.compile_tapes == "on" ? Compiling::always
+                                                                : Compiling::never;
+    return make_cuda_backend({cuda_device_number(device).value_or(-1), options.cuda_stream, compiling});
+  }
   if (device == "kokkos") return make_kokkos_backend();
   if (device == "strict") return make_strict_backend();
-  return make_cpu_backend(threads);
-}
-
-BackendChoice choose_backend(std::int64_t variables, int threads,
-                             const std::function<std::unique_ptr<Backend>()>& make_gpu) {
-  // The middle of the break-even range published for GPU interior-point solvers. It is not our measurement.
-  constexpr std::int64_t least_for_gpu = 15'000;
-  if (variables < least_for_gpu)
-    return {make_cpu_backend(threads), fmt::format("a GPU gains nothing below {} variables", least_for_gpu)};
-  try {
-    return {make_gpu(), fmt::format("the problem has {} variables or more", least_for_gpu)};
-  } catch (const Error& error) {
-    return {make_cpu_backend(threads), error.what()};
-  }
+  return make_cpu_backend(options.threads);
 }
 
 }  // namespace thalweg

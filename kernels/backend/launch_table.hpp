@@ -27,14 +27,14 @@ namespace thalweg {
 ///     void run_teams(Index count, const Kernel& kernel, const TaskOrder* order);
 ///
 /// None is called for a count of zero. `result` is a place in the array that finish_work() returns.
-template <class Derived>
-class CatalogueBackend : public Backend {
+template <class Derived, class Base = Backend>
+class CatalogueBackend : public Base {
  public:
-  using Backend::Backend;
+  using Base::Base;
 
  private:
   template <class Kernel>
-  static void launch_one(Derived& self, const Launch& launch) {
+  static void launch_one(Derived& self, const Backend::Launch& launch) {
     const Kernel& kernel = *static_cast<const Kernel*>(launch.kernel);
     if constexpr (Reduction<Kernel>) {
       static_assert(Totals<Kernel>::size <= max_reduction_fields);
@@ -51,7 +51,7 @@ class CatalogueBackend : public Backend {
     return std::array{&launch_one<Kernels>...};
   }
 
-  void launch(const Launch& launch) final {
+  void launch(const Backend::Launch& launch) final {
     static constexpr auto table = make_table(Catalogue{});
     table[launch.id](static_cast<Derived&>(*this), launch);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 
 #include "core/types.hpp"
@@ -53,18 +54,27 @@ class KeySort {
   virtual void group(Index* keys, Index count, Index key_count, Index* start, Index* order) = 0;
 };
 
-/// Kernels that are compiled at run time: by NVRTC on a CUDA device.
-class NativeModule {
+/// Kernels that were compiled at run time. It must not outlive its back end.
+class NativeKernels {
  public:
-  virtual ~NativeModule() = default;
+  virtual ~NativeKernels() = default;
 
-  /// Whether the kernels can be launched. Unless `patient`, it does not wait for the compiler.
-  virtual bool is_ready(bool patient) = 0;
-  /// Why they never will be, or nothing.
-  virtual std::string failure() const = 0;
-  /// Launches a kernel that has one parameter, of these bytes.
-  virtual void launch(const std::string& name, Index blocks, Index threads, const void* argument,
-                      std::size_t bytes) = 0;
+  /// Throws an Error if there is none of this name.
+  virtual const void* find(const std::string& name) = 0;
+  /// For a kernel that has one parameter, of these bytes.
+  virtual void launch(const void* kernel, Index blocks, Index threads, const void* argument, std::size_t bytes) = 0;
+};
+
+/// NVRTC on a CUDA device. Each function throws an Error if it fails.
+class KernelCompiler {
+ public:
+  virtual ~KernelCompiler() = default;
+
+  /// All that decides an image besides its source: the compiler's version, its flags and the architecture.
+  virtual std::string target() const = 0;
+  /// Turns CUDA C++ into an image. It may run on any thread, while the back end is in use.
+  virtual std::string compile(const std::string& source) const = 0;
+  virtual std::unique_ptr<NativeKernels> load(std::string image) = 0;
 };
 
 }  // namespace thalweg

@@ -1,10 +1,13 @@
 // The calls to cuDSS 1.0, whose interface differs from that of 0.8 and earlier.
 
 #include <cudss.h>
+#include <dlfcn.h>
 
 #include <array>
+#include <filesystem>
 
 #include "kernels/backend/cuda/cuda_support.hpp"
+#include "kernels/pivot_rule.hpp"
 #include "linear_solvers/cudss/cudss.hpp"
 
 static_assert(CUDSS_VERSION_MAJOR == 1, "thalweg is written for cuDSS 1");
@@ -13,15 +16,15 @@ namespace thalweg::cuda {
 namespace {
 
 void check(cudssStatus_t status, const char* action) {
-  if (status == CUDSS_STATUS_ALLOC_FAILED) throw Error(std::string("cuDSS is out of memory to ") + action);
+  if (status == CUDSS_STATUS_ALLOC_FAILED) throw DeviceFault(std::string("cuDSS is out of memory to ") + action);
   if (status != CUDSS_STATUS_SUCCESS)
-    throw Error(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
+    throw DeviceFault(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
 }
 
 using Config = Owned<cudssConfig_t, cudssConfigDestroy>;
 using Matrix = Owned<cudssMatrix_t, cudssMatrixDestroy>;
 
-Config make_config() {
+Config make_config(const FactorizationSettings& settings, bool is_ordered, bool has_threads) {
   cudssConfig_t created = nullptr;
   check(cudssConfigCreate(&created), "create its settings");
   Config config(created);
@@ -31,26 +34,44 @@ Config make_config() {
   // Matching is on by default. It permutes by the first values alone, and through 0.8 it hid the inertia.
   set(CUDSS_CONFIG_MATCHING_ALG, CUDSS_MATCHING_ALG_NONE, "turn matching off");
   set(CUDSS_CONFIG_PIVOT_TYPE, CUDSS_PIVOT_NONE, "turn pivoting off");
-  set(CUDSS_CONFIG_PIVOT_EPSILON, 1e-15, "set the smallest pivot");
+  set(CUDSS_CONFIG_PIVOT_EPSILON, safe_pivot, "set the smallest pivot");
   set(CUDSS_CONFIG_IR_N_STEPS, 0, "turn its own refinement off");
-  set(CUDSS_CONFIG_DETERMINISTIC_MODE, 1, "make its results repeat");
+  if (settings.repeatable) set(CUDSS_CONFIG_DETERMINISTIC_MODE, 1, "make its results repeat");
+  if (is_ordered) set(CUDSS_CONFIG_REORDERING_ALG, CUDSS_REORDERING_ALG_NONE, "take our order");
+  if (has_threads) set(CUDSS_CONFIG_HOST_NTHREADS, settings.threads, "take the number of threads");
   return config;
+}
+
+/// It lets the library order on several threads, and lies beside the library.
+std::filesystem::path threading_layer() {
+  Dl_info library{};
+  if (dladdr(reinterpret_cast<void*>(&cudssCreate), &library) == 0) return {};
+  return std::filesystem::path(library.dli_fname).replace_filename("libcudss_mtlayer_gomp.so.1");
 }
 
 class CudssSolver final : public CsrSolver {
  public:
-  explicit CudssSolver(cudaStream_t stream) : stream_(stream), config_(make_config()) {
+  CudssSolver(Backend& backend, const FactorizationSettings& settings) : backend_(backend), settings_(settings) {
     cudssHandle_t handle = nullptr;
-    check(cudssCreate(&handle), "start");
-    handle_.reset(handle);
-    check(cudssSetStream(handle, stream), "take the stream");
+    const cudssStatus_t status = cudssCreate(&handle);
+    handle_.reset(handle);  // even a failure may leave one
+    check(status, "start");
+    check(cudssSetStream(handle, stream_of(backend)), "take the stream");
+    std::error_code ignored;
+    has_threads_ = settings.threads > 1 && std::filesystem::exists(threading_layer(), ignored) &&
+                   cudssSetThreadingLayer(handle, threading_layer().c_str()) == CUDSS_STATUS_SUCCESS;
   }
   CudssSolver(const CudssSolver&) = delete;
   CudssSolver& operator=(const CudssSolver&) = delete;
-  ~CudssSolver() override { drop_data(); }
+  ~CudssSolver() override {
+    const OnDevice on(backend_);
+    cudaStreamSynchronize(stream_of(backend_));
+    if (data_ != nullptr) cudssDataDestroy(handle_.get(), data_);
+  }
 
   void analyse(const System& system) override {
-    drop_data();
+    const OnDevice on(backend_);
+    config_ = make_config(settings_, system.is_ordered, has_threads_);
     check(cudssDataCreate(handle_.get(), &data_), "create its data");
     cudssMatrix_t matrix = nullptr;
     check(cudssMatrixCreateCsr(&matrix, system.size, system.size, system.entries, system.start, nullptr,
@@ -61,12 +82,12 @@ class CudssSolver final : public CsrSolver {
     rhs_ = describe(system.rhs, system.size);
     solution_ = describe(system.solution, system.size);
     execute(CUDSS_PHASE_ANALYSIS, "analyse the matrix");
-    factorized_ = false;
   }
 
   Inertia factorize() override {
+    const OnDevice on(backend_);
     execute(factorized_ ? CUDSS_PHASE_REFACTORIZATION : CUDSS_PHASE_FACTORIZATION, "factorize the matrix");
-    cuda::check(cudaStreamSynchronize(stream_), "finish cuDSS's factorization");
+    backend_.wait();
     factorized_ = get<int>(CUDSS_DATA_INFO) == 0;
     if (!factorized_) {
       const int cleared = 0;  // the indicator stays set until it is reset
@@ -89,6 +110,8 @@ class CudssSolver final : public CsrSolver {
   }
 
   void execute(int phase, const char* action) {
+    const OnDevice on(backend_);
+    backend_.begin_library_call();
     check(
         cudssExecute(handle_.get(), phase, config_.get(), data_, matrix_.get(), solution_.get(), rhs_.get()),
         action);
@@ -96,31 +119,30 @@ class CudssSolver final : public CsrSolver {
 
   template <class T>
   T get(cudssDataParam_t parameter) {
+    backend_.note_library_wait();  // it copies from the device
     T value{};
     std::size_t written = 0;
     check(cudssDataGet(handle_.get(), data_, parameter, &value, sizeof(value), &written),
           "report on the factors");
-    if (written != sizeof(value)) throw Error("cuDSS reported on the factors in an unexpected type");
+    if (written != sizeof(value)) throw DeviceFault("cuDSS reported on the factors in an unexpected type");
     return value;
   }
 
-  void drop_data() {
-    if (data_ != nullptr) cudssDataDestroy(handle_.get(), data_);
-    data_ = nullptr;
-  }
-
-  cudaStream_t stream_;
+  Backend& backend_;
+  FactorizationSettings settings_;
   Owned<cudssHandle_t, cudssDestroy> handle_;
   Config config_;
   cudssData_t data_ = nullptr;
   Matrix matrix_, rhs_, solution_;
-  bool factorized_ = false;
+  bool has_threads_ = false, factorized_ = false;
 };
 
 }  // namespace
 }  // namespace thalweg::cuda
 
 /// The module's entry point. The caller owns the result.
-extern "C" THALWEG_API thalweg::CsrSolver* thalweg_make_cudss_solver(void* stream) {
-  return new thalweg::cuda::CudssSolver(static_cast<cudaStream_t>(stream));
+extern "C" THALWEG_API thalweg::CsrSolver* thalweg_make_cudss_solver(
+    thalweg::Backend* backend, const thalweg::FactorizationSettings* settings) {
+  const thalweg::cuda::OnDevice on(*backend);
+  return new thalweg::cuda::CudssSolver(*backend, *settings);
 }

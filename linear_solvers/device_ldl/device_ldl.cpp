@@ -103,7 +103,7 @@ class DeviceLdl final : public Factorization {
     fixed_.reset();
     pivoting_.reset();
     const OrderingGoal goal{settings_.expected_factorizations, true, std::exchange(partners_, {})};
-    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, [&] {
+    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, true, [&] {
       return plan_supernodes(off_diagonal, choose_ordering(off_diagonal, kinds, goal), {.for_teams = true});
     });
     fixed_ = std::make_unique<PlanOnDevice>(backend_, plan, kinds, false);

@@ -39,10 +39,7 @@ struct KktSystem::Assembly {
   std::vector<double> movable;
 };
 
-KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context,
-                                             const DerivativeStructure& structure,
-                                             const std::vector<bool>& fixed) {
-  const TimedRange range(context.backend, &Timings::analysis);
+KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structure, const std::vector<bool>& fixed) {
   const Index n = structure.hessian.rows();
   const Index m = structure.jacobian.rows();
   const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
@@ -95,7 +92,15 @@ KktSystem::Assembly KktSystem::plan_assembly(const SolveContext& context,
 
 KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure,
                      const std::vector<bool>& fixed, int expected_factorizations)
-    : KktSystem(context, structure, plan_assembly(context, structure, fixed), expected_factorizations) {}
+    : KktSystem(context, structure, [&] {
+const TimedRange range(context.backend, &Timings::analysis);
+return plan_assembly(structure, fixed);
+}(), expected_factorizations) {}
+
+Sparsity KktSystem::graph_of(const DerivativeStructure& structure) {
+  const std::vector<bool> none(structure.hessian.rows() + structure.jacobian.rows(), false);
+  return plan_assembly(structure, none).off_diagonal;
+}
 
 KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
                      int expected_factorizations)

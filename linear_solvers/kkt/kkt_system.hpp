@@ -59,6 +59,9 @@ class KktSystem {
   KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed,
             int expected_factorizations);
 
+  /// Where the matrix has entries off its diagonal, if nothing is fixed.
+  static Sparsity graph_of(const DerivativeStructure& structure);
+
   /// The arrays must stay valid until the next matrix is set.
   struct Matrix {
     const DerivativeValues& derivatives;  ///< undefined entries of H count as zero
@@ -91,7 +94,7 @@ class KktSystem {
   struct Assembly;
   KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
             int expected_factorizations);
-  static Assembly plan_assembly(const SolveContext& context, const DerivativeStructure& structure,
+  static Assembly plan_assembly(const DerivativeStructure& structure,
                                 const std::vector<bool>& fixed);
 
   const double* curvature_deficits();

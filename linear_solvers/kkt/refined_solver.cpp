@@ -45,7 +45,7 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
     : context_(context),
       analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
       settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks,
-                &analysis_->deadline},
+                &analysis_->deadline, nullptr, context.options.cudss_deterministic == "on"},
       size_(sparsity().rows()),
       watched_rows_(size_),
       rows_(context.backend, sparsity(), size_),
@@ -89,12 +89,12 @@ bool RefinedSolver::take_more_care() {
 }
 
 bool RefinedSolver::pivot_more() {
+  analysis_->has_history = true;
   const bool many = replaced_many() || (policy_.lifts() && !pivoting_);
   policy_.end_lifting();
   if (many) {
     const TimedRange range(context_.backend, &Timings::analysis);
     if (analysis_->fast->pair_weak_pivots(off_diagonal_.data(), diagonal_.data())) {
-      analysis_->paired = true;
       ++context_.result.counts.analyses;
       context_.result.linear_solver = analysis_->fast->description();
       context_.log.line("Many pivots are too small. With pairs: {}", context_.result.linear_solver);
@@ -120,6 +120,7 @@ Factorization& RefinedSolver::fallback() {
 
 bool RefinedSolver::factorize(Index most_negative) {
   pivoting_ = policy_.pivots();
+  if (pivoting_) analysis_->has_history = true;
   can_pivot_ = analysis_->fast->set_pivot_threshold(pivoting_ ? PivotPolicy::threshold : 0);
   active_ = can_pivot_ || !pivoting_ ? analysis_->fast.get() : &fallback();
   const TimedRange range(context_.backend, &Timings::factorization);

@@ -18,9 +18,9 @@ struct KktAnalysis {
   Sparsity sparsity;
   std::vector<PivotKind> kinds;
   Deadline deadline;  ///< of the solve that is using them
-  bool paired = false;  ///< by the values of some solve
   std::unique_ptr<Factorization> fast;
   std::unique_ptr<Factorization> fallback;  ///< for a first choice that cannot pivot
+  bool has_history = false;  ///< the values of some solve may have changed how it pivots
 };
 
 /// A symmetric matrix on a back end, with solutions that are accurate for the matrix itself, whatever the

@@ -35,7 +35,7 @@ class Ldl final : public Factorization {
     pivoting_.reset();
     mixing_ = std::exchange(next_mixing_, nullptr);
     const OrderingGoal goal{settings_.expected_factorizations, false, std::exchange(partners_, {})};
-    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, [&] {
+    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, false, [&] {
       return plan_for(mixing_ != nullptr ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
                                          : choose_ordering(off_diagonal, kinds, goal));
     });

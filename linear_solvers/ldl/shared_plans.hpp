@@ -18,18 +18,18 @@ class SharedPlans {
   /// Calls `make`, unless the settings name shared plans that have this one. It clears that setting, since a
   /// factorization's later analyses depend on the values.
   static Plan find(FactorizationSettings& settings, const Sparsity& graph, std::span<const PivotKind> kinds,
-                   const std::function<SupernodalPlan()>& make);
+                   bool for_teams, const std::function<SupernodalPlan()>& make);
 
  private:
   struct Entry {
     Sparsity graph;
     std::vector<PivotKind> kinds;
-    int factorizations;
+    std::pair<int, bool> goal;
     std::mutex making;
     Plan plan;
   };
 
-  std::shared_ptr<Entry> entry_for(const Sparsity& graph, std::span<const PivotKind> kinds, int factorizations);
+  std::shared_ptr<Entry> entry_for(const Sparsity& graph, std::span<const PivotKind> kinds, std::pair<int, bool> goal);
 
   std::mutex searching_;
   std::vector<std::shared_ptr<Entry>> entries_;  ///< the one used last comes first

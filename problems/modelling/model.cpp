@@ -42,6 +42,7 @@ struct Model::State {
   bool has_objective = false;
   std::mutex differentiating;
   std::optional<PatternProblem> problem;
+  const State* original = nullptr;  ///< of a copy
 };
 
 Variable::Variable(Index index) : Expression(ExpressionAccess::variable(index)), index_(index) {}
@@ -106,7 +107,7 @@ void Model::set_constraint_bounds(Index constraint, double lower, double upper) 
 void Model::set_value(const Parameter& parameter, double value) {
   check_range(parameter.index_, size_of(state_->parameters), "parameter");
   state_->parameters[parameter.index_] = value;
-  const auto& slots = state_->finder.parameter_slots();
+  const auto& slots = (state_->original != nullptr ? state_->original : state_.get())->finder.parameter_slots();
   if (parameter.index_ >= size_of(slots)) return;  // no formula uses it yet
   for (const PatternModel::Slot& slot : slots[parameter.index_]) {
     state_->patterns->set_parameter(slot, value);
@@ -124,6 +125,25 @@ Model ModelAccess::wrap(PatternModel patterns) {
 PatternModel ModelAccess::unwrap(Model model) {
   model.state_->finder.finish();
   return std::move(*model.state_->patterns);
+}
+
+Model ModelAccess::copy(const Model& model) {
+  const PatternProblem& differentiated = problem(model);
+  Model copy = wrap(*model.state_->patterns);
+  copy.state_->parameters = model.state_->parameters;
+  copy.state_->problem.emplace(differentiated, copy.state_->patterns);
+  copy.state_->original = model.state_.get();
+  return copy;
+}
+
+void ModelAccess::restore_numbers(Model& copy, const Model& original) {
+  for (const auto numbers : {&ProblemData::x_start, &ProblemData::x_lower, &ProblemData::x_upper,
+                             &ProblemData::c_lower, &ProblemData::c_upper})
+    copy.state_->patterns->data().*numbers = original.data().*numbers;
+  const std::vector<double>& values = original.state_->parameters;
+  for (Index k = 0; k < size_of(values); ++k) {
+    if (copy.state_->parameters[k] != values[k]) copy.set_value(Parameter(k), values[k]);
+  }
 }
 
 const PatternProblem& ModelAccess::problem(const Model& model) {

@@ -7,6 +7,7 @@
 #include "kernels/kkt_kernels.hpp"
 #include "kernels/sparse/row_folder.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "problems/patterns/device_tapes.hpp"
 #include "problems/patterns/undefined_operation.hpp"
 
 namespace thalweg {
@@ -44,68 +45,6 @@ class DeviceGatherMap {
   Mirror<double> coefficient_;
   Mirror<Index> first_, second_;
   bool bilinear_;
-};
-
-class DeviceTapes {
- public:
-  DeviceTapes(Backend& backend, const EvaluationPlan& plan)
-      : backend_(backend),
-        instructions_(backend, plan.tapes.instructions),
-        constants_(backend, plan.tapes.constants),
-        variables_(backend, plan.tapes.variables),
-        parameters_(backend, plan.tapes.parameters) {
-    std::size_t registers = 0;
-    for (int order = 0; order < 3; ++order) {
-      elements_[order] = prepare(plan.elements[order], registers);
-      outer_[order] = prepare(plan.outer[order], registers);
-    }
-    registers_ = Vector(backend, registers * instances_per_block);
-  }
-
-  void run_elements(int order, double* workspace) { run(elements_[order], workspace); }
-  void run_outer(int order, double* workspace) { run(outer_[order], workspace); }
-
- private:
-  struct Stage {
-    Mirror<InstanceBlock> blocks;
-    Index block_count = 0, workers = 0, registers = 0;
-  };
-
-  Stage prepare(const Tapes::Stage& stage, std::size_t& most_registers) {
-    constexpr double work_per_core = 50'000;
-    constexpr Index register_budget = 1 << 19;  // 256 MiB
-    const Backend::Traits& traits = backend_.traits();
-    Index workers = std::min(traits.workers, std::max(1, register_budget / std::max(1, stage.registers)));
-    if (traits.simd) workers = static_cast<Index>(std::min<double>(workers, 1 + stage.work / work_per_core));
-    workers = std::min(workers, size_of(stage.blocks));
-    most_registers = std::max(most_registers, static_cast<std::size_t>(workers) * stage.registers);
-    return {Mirror<InstanceBlock>(backend_, stage.blocks), size_of(stage.blocks), workers, stage.registers};
-  }
-
-  template <Index width>
-  void launch(const Stage& stage, double* workspace) {
-    backend_.for_each(
-        stage.workers * EvaluateTapes<width>::indices_per_worker,
-        EvaluateTapes<width>{stage.blocks.data(), instructions_.data(), constants_.data(), variables_.data(),
-                             parameters_.data(), workspace, registers_.data(), stage.block_count,
-                             stage.workers, stage.registers});
-  }
-
-  void run(const Stage& stage, double* workspace) {
-    if (backend_.traits().simd) {
-      launch<simd_lanes>(stage, workspace);
-    } else {
-      launch<1>(stage, workspace);
-    }
-  }
-
-  Backend& backend_;
-  Mirror<Instruction> instructions_;
-  Mirror<double> constants_;
-  Mirror<Index> variables_;
-  Mirror<double> parameters_;
-  std::array<Stage, 3> elements_, outer_;
-  Vector registers_;
 };
 
 class DeviceDenseProduct {

@@ -18,6 +18,9 @@ class PatternProblem final : public Problem {
   explicit PatternProblem(std::shared_ptr<const PatternModel> model,
                           Index longest_expanded_sum = default_longest_expanded_sum)
       : model_(std::move(model)), plan_(plan_evaluation(*model_, longest_expanded_sum)) {}
+  /// For a copy of the other's model.
+  PatternProblem(const PatternProblem& other, std::shared_ptr<const PatternModel> model)
+      : model_(std::move(model)), plan_(other.plan_) {}
 
   const ProblemData& data() const override { return model_->data(); }
   const DerivativeStructure& structure() const override { return plan_.structure; }

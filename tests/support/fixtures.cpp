@@ -37,7 +37,7 @@ std::unique_ptr<Backend> try_backend(const std::string& name, std::string& why_n
     return set <= widest_instruction_set() ? make_cpu_backend(1, set) : nullptr;
   }
   std::unique_ptr<Backend> backend;
-  why_not = error_of([&] { backend = make_backend(name, 1); });
+  why_not = error_of([&] { backend = make_backend(name, {.threads = 1}); });
   return backend;
 }
 

@@ -12,7 +12,7 @@ namespace thalweg::cuda {
 namespace {
 
 [[noreturn]] void fail(const char* routine, bool out_of_memory, const std::string& status) {
-  throw Error(std::string(routine) + (out_of_memory ? " is out of device memory" : " failed: " + status));
+  throw DeviceFault(std::string(routine) + (out_of_memory ? " is out of device memory" : " failed: " + status));
 }
 
 void check(cublasStatus_t status, const char* routine) {
@@ -29,8 +29,6 @@ void check(cusparseStatus_t status, const char* routine) {
   if (status != CUSPARSE_STATUS_SUCCESS)
     fail(routine, status == CUSPARSE_STATUS_ALLOC_FAILED, cusparseGetErrorString(status));
 }
-
-cudaStream_t stream_of(const Backend& backend) { return static_cast<cudaStream_t>(backend.traits().stream); }
 
 /// Workspaces grow during the first factorization and solve, and then stay.
 template <class T>
@@ -52,9 +50,19 @@ class CudaDenseOperations final : public DenseOperations {
     check(cusolverDnSetStream(solver, stream_of(backend)), "cusolverDnSetStream");
   }
 
+  CudaDenseOperations(const CudaDenseOperations&) = delete;
+  CudaDenseOperations& operator=(const CudaDenseOperations&) = delete;
+  /// Queued work may still use the handles and the host's workspace.
+  ~CudaDenseOperations() override {
+    const OnDevice on(backend_);
+    cudaStreamSynchronize(stream_of(backend_));
+  }
+
   // The info value is not read, which would cost a wait: a bad argument also shows in the status, and a zero
   // pivot in the factors.
   void factorize(const MatrixBlock& a, Index* pivots) override {
+    const OnDevice on(backend_);
+    backend_.begin_library_call();
     int size = 0;
     check(cusolverDnDsytrf_bufferSize(solver_.get(), a.rows, a.data, a.stride, &size),
           "cusolverDnDsytrf_bufferSize");
@@ -66,6 +74,8 @@ class CudaDenseOperations final : public DenseOperations {
   void solve(const MatrixBlock& a, const Index* pivots, const MatrixBlock& b) override {
     std::int64_t* wide = at_least(wide_pivots_, backend_, a.rows);
     backend_.for_each(a.rows, WidenIndices{wide, pivots});
+    const OnDevice on(backend_);
+    backend_.begin_library_call();
     std::size_t device_bytes = 0, host_bytes = 0;
     check(cusolverDnXsytrs_bufferSize(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F,
                                       a.data, a.stride, wide, CUDA_R_64F, b.data, b.stride, &device_bytes,
@@ -73,7 +83,7 @@ class CudaDenseOperations final : public DenseOperations {
           "cusolverDnXsytrs_bufferSize");
     if (host_work_.size() < host_bytes) {
       // Queued work may still use the old workspace.
-      cuda::check(cudaStreamSynchronize(stream_of(backend_)), "finish its work");
+      backend_.wait();
       host_work_.resize(host_bytes);
     }
     check(cusolverDnXsytrs(solver_.get(), CUBLAS_FILL_MODE_LOWER, a.rows, b.columns, CUDA_R_64F, a.data,
@@ -85,6 +95,8 @@ class CudaDenseOperations final : public DenseOperations {
 
   void subtract_product(const MatrixBlock& a, bool transpose, const MatrixBlock& b,
                         const MatrixBlock& c) override {
+    const OnDevice on(backend_);
+    backend_.begin_library_call();
     const double alpha = -1, beta = 1;
     check(cublasDgemm(blas_.get(), transpose ? CUBLAS_OP_T : CUBLAS_OP_N, CUBLAS_OP_N, c.rows, c.columns,
                       b.rows, &alpha, a.data, a.stride, b.data, b.stride, &beta, c.data, c.stride),
@@ -103,7 +115,7 @@ class CudaDenseOperations final : public DenseOperations {
 
 class CudaSparseProduct final : public SparseProduct {
  public:
-  CudaSparseProduct(Backend& backend, const Shape& shape) : backend_(backend) {
+  CudaSparseProduct(Backend& backend, const Shape& shape) : backend_(backend), entries_(shape.entries) {
     cusparseHandle_t handle = nullptr;
     check(cusparseCreate(&handle), "cusparseCreate");
     handle_.reset(handle);
@@ -126,14 +138,19 @@ class CudaSparseProduct final : public SparseProduct {
     work_ = Vector(backend, bytes / sizeof(double) + 1);
   }
 
-  void multiply(const double* values, const double* in, double* out) override {
-    backend_.note_library_call();
+  bool multiply(const double* values, const double* in, double* out) override {
+    // Early releases of CUDA 12 want `out` aligned to 16 bytes, which a part of an array need not be.
+    if (reinterpret_cast<std::uintptr_t>(out) % 16 != 0) return false;
+    const OnDevice on(backend_);
+    backend_.begin_library_call();
+    backend_.note_work(20 * entries_, 2 * entries_);
     check(cusparseSpMatSetValues(matrix_.get(), const_cast<double*>(values)), "cusparseSpMatSetValues");
     check(cusparseDnVecSetValues(in_.get(), const_cast<double*>(in)), "cusparseDnVecSetValues");
     check(cusparseDnVecSetValues(out_.get(), out), "cusparseDnVecSetValues");
     check(cusparseSpMV(handle_.get(), CUSPARSE_OPERATION_NON_TRANSPOSE, &one, matrix_.get(), in_.get(), &zero,
                        out_.get(), CUDA_R_64F, repeatable, work_.data()),
           "cusparseSpMV");
+    return true;
   }
 
  private:
@@ -151,6 +168,7 @@ class CudaSparseProduct final : public SparseProduct {
   }
 
   Backend& backend_;
+  double entries_;
   Owned<cusparseHandle_t, cusparseDestroy> handle_;
   Owned<cusparseSpMatDescr_t, cusparseDestroySpMat> matrix_;
   VectorDescriptor in_, out_;
