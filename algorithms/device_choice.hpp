@@ -16,7 +16,7 @@ struct Forecast {
 
   /// Over a solve of typical length.
   bool favours_gpu() const {
-    constexpr double iterations = 30;
+    constexpr double iterations = 20;
     return iterations * (cpu - gpu) > gpu_start;
   }
 };

@@ -13,8 +13,11 @@ BackendChoice choose_by_options(const Problem& problem, const Options& options) 
   // The choice of a GPU's own factorization is a choice of the GPU.
   if (options.device != "auto" || options.linear_solver == "cudss")
     return {make_backend(options.device != "auto" ? options.device : "cuda", options)};
+  if (options.linear_solver == "ldl" || options.linear_solver == "mumps")
+    return {make_cpu_backend(options.threads), options.linear_solver + " factorizes on the CPU"};
   // A forecast costs an ordering, so it is made only where it could matter.
-  if (!has_cuda_module()) return {make_cpu_backend(options.threads), "this build of thalweg has no CUDA support"};
+  if (!has_cuda_module())
+    return {make_cpu_backend(options.threads), "this build of thalweg has no CUDA support"};
   if (!has_nvidia_driver()) return {make_cpu_backend(options.threads), "no NVIDIA driver is installed"};
   return choose_backend(problem.structure(), options.threads, [&] { return make_backend("cuda", options); });
 }
@@ -44,7 +47,9 @@ Engine::Engine(Backend& backend, Options options, Ranks* ranks) : Engine(std::mo
   home_.backend = &backend;
 }
 
-Engine::Engine(BackendChoice choice, Options options) : Engine(std::move(options)) { take(std::move(choice)); }
+Engine::Engine(BackendChoice choice, Options options) : Engine(std::move(options)) {
+  take(std::move(choice));
+}
 
 void Engine::take(BackendChoice choice) {
   home_.analysis.reset();
@@ -72,13 +77,14 @@ Result Engine::run(const Problem& problem, const WarmStart* start, const Callbac
   } catch (const DeviceFault& fault) {
     warn(result, callbacks, fmt::format("{}. The solve starts again on the CPU", fault.what()));
     take({make_cpu_backend(options_.threads), "the GPU has failed"});
-    return run_at(home_, options_, {problem, start, callbacks, request.clock, std::move(result.warnings)}, nullptr);
+    return run_at(home_, options_, {problem, start, callbacks, request.clock, std::move(result.warnings)},
+                  nullptr);
   }
   return is_verdict(result.status) ? confirm(request, std::move(result)) : result;
 }
 
-/// A solution is put to the solved test on the CPU, and taken on from there if it fails. Any other verdict rests
-/// on the whole path, so the CPU repeats the solve.
+/// A solution is put to the solved test on the CPU, and taken on from there if it fails. Any other verdict
+/// rests on the whole path, so the CPU repeats the solve.
 Result Engine::confirm(const Request& request, Result on_gpu) {
   if (second_opinion_.backend == nullptr) {
     second_opinion_.owned = make_cpu_backend(options_.threads);
@@ -91,25 +97,28 @@ Result Engine::confirm(const Request& request, Result on_gpu) {
     return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
   };
   const WarmStart point{on_gpu.x, on_gpu.y, on_gpu.z};
-  const bool solved = is_solved(on_gpu.status) && is_finite(point.x) && is_finite(point.y) && is_finite(point.z);
+  const bool solved =
+      is_solved(on_gpu.status) && is_finite(point.x) && is_finite(point.y) && is_finite(point.z);
   if (solved) {
     Options test_only = options;
     test_only.max_iter = 0;
     test_only.time_limit = infinity;
     if (on_gpu.status == Status::acceptable) test_only.tol = std::max(options.tol, options.acceptable_tol);
     const Result test = run_at(second_opinion_, test_only, {request.problem, &point, {}, {}}, nullptr);
-    const double tolerance = std::max(options.tol, options.acceptable_tol) * std::max(1.0, std::abs(test.objective));
+    const double tolerance =
+        std::max(options.tol, options.acceptable_tol) * std::max(1.0, std::abs(test.objective));
     if (is_solved(test.status) && std::abs(test.objective - on_gpu.objective) <= tolerance) {
       Log(request.callbacks.log).line("The solved test on the CPU confirms the answer.");
       on_gpu.seconds.solve = request.clock.seconds();
       return on_gpu;
     }
-    warn(on_gpu, request.callbacks, "the GPU's answer fails the solved test on the CPU, which goes on from it");
+    warn(on_gpu, request.callbacks,
+         "the GPU's answer fails the solved test on the CPU, which goes on from it");
   }
-  Result on_cpu = run_at(
-      second_opinion_, options,
-      {request.problem, solved ? &point : request.start, request.callbacks, request.clock, std::move(on_gpu.warnings)},
-      nullptr);
+  Result on_cpu = run_at(second_opinion_, options,
+                         {request.problem, solved ? &point : request.start, request.callbacks, request.clock,
+                          std::move(on_gpu.warnings)},
+                         nullptr);
   if (!solved && on_cpu.status != on_gpu.status) {
     warn(on_cpu, request.callbacks,
          fmt::format("the GPU ended {}, which the CPU does not confirm", to_string(on_gpu.status)));
@@ -132,7 +141,8 @@ Result Engine::run_at(Place& place, Options options, const Request& request, Sha
     warn(result, request.callbacks, std::move(warning));
     if (place.analysis && place.analysis->fast) result.linear_solver = place.analysis->fast->description();
   }
-  for (const Phase phase : {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
+  for (const Phase phase :
+       {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
     result.seconds.*phase = backend.seconds().*phase - before.*phase;
   result.seconds.solve = request.clock.seconds();
   return result;

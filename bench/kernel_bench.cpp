@@ -2,6 +2,7 @@
 // same run. Bytes count each array that a kernel must read or write, once.
 
 #include <benchmark/benchmark.h>
+#include <functional>
 
 #include "bench/scalable_models.hpp"
 #include "core/stopwatch.hpp"

@@ -86,7 +86,8 @@ void run(const Settings& settings) {
   for (const std::string& file : {settings.json, settings.csv}) {
     if (!file.empty()) check_writable(file);
   }
-  const std::string device = make_backend(settings.device, {.threads = settings.threads})->traits().description;
+  const std::string device =
+      make_backend(settings.device, {.threads = settings.threads})->traits().description;
   std::optional<IpoptPeer> ipopt;
   if (settings.peer == "ipopt") ipopt.emplace(settings.library, settings.peer_threads, settings.peer_solver);
   const std::string description =

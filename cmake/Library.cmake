@@ -20,7 +20,7 @@ thalweg_sources(thalweg_internal linear_solvers/kkt
 thalweg_sources(thalweg_internal linear_solvers/device_ldl
   device_ldl.cpp fixed_order_fronts.cpp front_plan.cpp pivoting_fronts.cpp thin_columns.cpp wide_fronts.cpp)
 thalweg_sources(thalweg_internal linear_solvers/ldl
-  delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
+  cyclic_reduction.cpp delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
   pivoted_front.cpp shared_plans.cpp substitution.cpp
   supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp two_ended_order.cpp)
 thalweg_sources(thalweg_internal problems

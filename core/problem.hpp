@@ -41,9 +41,9 @@ struct HessianValues {
   double* low_rank_weights;  ///< d
 };
 
-/// Evaluates one problem on one back end, whose memory all pointers refer to. Values, first derivatives and the Hessian are stages:
-/// each works at the point of the stage before it, which must stay where it is. Undefined values come back as
-/// NaN or ±∞.
+/// Evaluates one problem on one back end, whose memory all pointers refer to. Values, first derivatives and
+/// the Hessian are stages: each works at the point of the stage before it, which must stay where it is.
+/// Undefined values come back as NaN or ±∞.
 class Evaluator {
  public:
   virtual ~Evaluator() = default;

@@ -22,7 +22,7 @@ struct SolveContext {
   Result& result;                                         ///< collects the timings and the counts
   std::shared_ptr<KktAnalysis>* kept_analysis = nullptr;  ///< passes an analysis from one solve to the next
   Stopwatch clock;
-  Ranks* ranks = nullptr;  ///< that share the factorizations
+  Ranks* ranks = nullptr;      ///< that share the factorizations
   Sharing* sharing = nullptr;  ///< in a batch
 
   bool out_of_time() const { return clock.seconds() >= options.time_limit; }

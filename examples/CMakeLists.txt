@@ -49,6 +49,12 @@ if(CMAKE_CUDA_COMPILER AND (THALWEG_CUDA OR NOT DEFINED THALWEG_CUDA))
   add_example(heat_cuda "on cuda .*: the far end reaches 0.50" heat_cuda.cu)
   # C++20 is spelled out, because CMake before 3.25.2 does not know that nvcc has it.
   target_compile_options(heat_cuda PRIVATE -std=c++20)
+  # Where thalweg's own tests have a stand-in for a GPU, it serves this example too.
+  if(TARGET cuda_stand_in AND NOT THALWEG_NVIDIA_DRIVER)
+    target_compile_options(heat_cuda PRIVATE --no-compress)
+    set_target_properties(heat_cuda PROPERTIES CUDA_RUNTIME_LIBRARY Shared)
+    set_tests_properties(Example.heat_cuda PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=$<TARGET_FILE_DIR:cuda_stand_in>)
+  endif()
 else()
   message(STATUS "No CUDA, so no heat_cuda")
 endif()

@@ -117,8 +117,11 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   if (!invocation.quiet) callbacks.log = [&](std::string_view line) { out << line << '\n' << std::flush; };
   History history;
   callbacks.on_iteration = [&](const Progress& now) {
+    if (now.iteration == 0) {
+      watch.disarm();
+      history = {};  // the CPU may have taken over from a GPU
+    }
     history.add(now);
-    if (now.iteration == 0) watch.disarm();
     return !watch.interrupted();
   };
   const Log log(callbacks.log);
@@ -129,8 +132,8 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   watch.disarm();
   log_summary(log, result, read_seconds);
   if (invocation.quiet) {
- for (const std::string& warning : result.warnings) fmt::print(stderr, "thalweg: warning: {}\n", warning);
-}
+    for (const std::string& warning : result.warnings) fmt::print(stderr, "thalweg: warning: {}\n", warning);
+  }
   if (!invocation.json.empty())
     write_file_atomically(invocation.json, result_to_json(problem.data(), result, history, read_seconds));
   return exit_status(result.status);

@@ -24,10 +24,10 @@ Json to_json(const Activity& activity) {
           {"bytes_transferred", activity.bytes_transferred},
           {"allocations", activity.allocations},
           {"bytes_allocated", activity.bytes_allocated},
-{"submissions", activity.submissions},
-{"rounds", activity.rounds},
-{"device_bytes", activity.device_bytes},
-{"operations", activity.operations}};
+          {"submissions", activity.submissions},
+          {"rounds", activity.rounds},
+          {"device_bytes", activity.device_bytes},
+          {"operations", activity.operations}};
 }
 
 int line_at(std::string_view text, std::size_t offset) {
@@ -78,7 +78,7 @@ std::string result_to_json(const ProblemData& data, const Result& result, const 
                   {"status", to_string(result.status)},
                   {"message", result.message},
                   {"notes", data.notes},
-{"warnings", result.warnings},
+                  {"warnings", result.warnings},
                   {"maximise", data.maximise},
                   {"objective", result.objective},
                   {"violation", result.violation},

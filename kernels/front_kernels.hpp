@@ -29,7 +29,9 @@ struct FactorizeTiles {
     subtract_products(
         team, rows, columns, fewer(tile.column, front.pivots),
         [&](Index i, Index k) { return values[front.in_panel(tile.row + i, k)]; },
-        [&](Index j, Index k) { return values[front.in_panel(tile.column + j, k)] * values[front.in_panel(k, k)]; },
+        [&](Index j, Index k) {
+          return values[front.in_panel(tile.column + j, k)] * values[front.in_panel(k, k)];
+        },
         scratch);
     if (tile.row == tile.column) {
       eliminate_on_diagonal(team, front, tile.column, scratch);
@@ -145,7 +147,8 @@ struct ForwardInFronts {
     double* own = vectors + front.first_row;
     team.each(rows, groups, [&](Index i, Index group) {
       double sum = 0;
-      for (Index k = group; k < solved; k += team_groups) sum += values[front.in_panel(first + i, k)] * own[k];
+      for (Index k = group; k < solved; k += team_groups)
+        sum += values[front.in_panel(first + i, k)] * own[k];
       scratch.entries[group][i] = sum;
     });
     team.each(rows, [&](Index i) {

@@ -3,7 +3,8 @@
 #include "kernels/kernel.hpp"
 
 // What a factorization does with a pivot that would make its factors grow. A fixed order replaces it, which
-// perturbs the equilibrated matrix by little enough for refinement to undo. Threshold pivoting passes it over.
+// perturbs the equilibrated matrix by little enough for refinement to undo. Threshold pivoting passes it
+// over.
 
 namespace thalweg {
 
@@ -61,7 +62,8 @@ THALWEG_KERNEL bool passes_as_pair(double first, double coupling, double second,
                                    double of_second, double u) {
   const double growth = larger(fabs(second) * of_first + fabs(coupling) * of_second,
                                fabs(coupling) * of_first + fabs(first) * of_second);
-  return has_sound_determinant(first, coupling, second) && u * growth <= fabs(first * second - coupling * coupling);
+  return has_sound_determinant(first, coupling, second) &&
+         u * growth <= fabs(first * second - coupling * coupling);
 }
 
 }  // namespace thalweg

@@ -20,7 +20,8 @@ struct PanelColumn {
   Index in_order;
 };
 
-/// The complete columns of a front: its own, then those that its children delayed. The rows below follow them.
+/// The complete columns of a front: its own, then those that its children delayed. The rows below follow
+/// them.
 struct Panel {
   double* values;
   PanelColumn* columns;
@@ -162,7 +163,8 @@ class TeamPivotSearch {
       const double by_p = a_.multiplier(j, p), by_q = p == q ? 0 : a_.multiplier(j, q);
       double* target = &a_(0, j);
       const double *of_p = &a_(0, p), *of_q = &a_(0, q);
-      if (by_p != 0 || by_q != 0) each_row(a_.height, [&](Index i) { target[i] -= by_p * of_p[i] + by_q * of_q[i]; });
+      if (by_p != 0 || by_q != 0)
+        each_row(a_.height, [&](Index i) { target[i] -= by_p * of_p[i] + by_q * of_q[i]; });
     });
     team_.each(a_.width, [&](Index j) {
       if (is_open(j)) a_(p, j) = a_(q, j) = 0;

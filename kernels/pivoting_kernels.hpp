@@ -107,7 +107,8 @@ struct FactorizeWithPivoting {
     }
     const std::int64_t size = std::int64_t{width + 1} * (width + all.fronts[f].below);
     const PanelPlace place{team.fetch_add(used[0], size), team.fetch_add(used[1], width), width, 0};
-    return place.values + size <= value_capacity && place.columns + width <= column_capacity ? place : nowhere;
+    return place.values + size <= value_capacity && place.columns + width <= column_capacity ? place
+                                                                                             : nowhere;
   }
 
   template <class Team>
@@ -143,7 +144,9 @@ struct FactorizeWithPivoting {
     subtract_products(
         team, rows, columns, all.places[tile.front].eliminated,
         [&](Index i, Index k) { return panel(adopted + tile.row + i, panel.columns[k].in_order); },
-        [&](Index j, Index k) { return panel.multiplier(adopted + tile.column + j, panel.columns[k].in_order); },
+        [&](Index j, Index k) {
+          return panel.multiplier(adopted + tile.column + j, panel.columns[k].in_order);
+        },
         scratch);
     team.each(rows, columns, [&](Index i, Index j) {
       children.updates[front.in_update(tile.row + i, tile.column + j)] = scratch.entries[j][i];

@@ -174,16 +174,20 @@ struct FoldStretches {
     const Stretch stretch = stretches[task];
     const auto fold_every = [](Index step, Index first, Index end, const auto& term) {
       double total = 0;
-      for (Index left = end - first; left > 0; left -= step) total = combine<Terms::fold>(total, term(end - left));
+      for (Index left = end - first; left > 0; left -= step)
+        total = combine<Terms::fold>(total, term(end - left));
       return total;
     };
     const StoredTerms<Terms::fold> stored{scratch.totals};
     team.each(team_threads, [&](Index k) {
-      scratch.totals[k] = k < stretch.end - stretch.first ? fold_every(team_threads, stretch.first + k, stretch.end, terms) : 0;
+      scratch.totals[k] = k < stretch.end - stretch.first
+                              ? fold_every(team_threads, stretch.first + k, stretch.end, terms)
+                              : 0;
     });
     team.each(groups, [&](Index k) { scratch.totals[k] = fold_every(groups, k, team_threads, stored); });
     team.each(1, [&](Index) {
-      (stretch.target >= 0 ? out[stretch.target] : parts[-1 - stretch.target]) = fold_every(1, 0, groups, stored);
+      (stretch.target >= 0 ? out[stretch.target] : parts[-1 - stretch.target]) =
+          fold_every(1, 0, groups, stored);
     });
   }
 };

@@ -69,9 +69,11 @@ std::string_view default_factorization(const Backend& backend) {
 std::unique_ptr<Factorization> make_factorization(std::string_view name, Backend& backend,
                                                   const FactorizationSettings& settings) {
   if (name == "cusolver") return make_device_ldl(backend, settings);
-  if (name == "cudss" && !backend.traits().cuda) throw Error("the linear solver cudss needs a CUDA device: use --device cuda");
+  if (name == "cudss" && !backend.traits().cuda)
+    throw Error("the linear solver cudss needs a CUDA device: use --device cuda");
   if (name == "cudss" && has_cudss())
-    return make_csr_factorization(backend, settings, [&backend, settings] { return make_cudss_solver(backend, settings); });
+    return make_csr_factorization(backend, settings,
+                                  [&backend, settings] { return make_cudss_solver(backend, settings); });
   std::unique_ptr<Factorization> host;
   if (name == "ldl") host = make_ldl(settings);
   if constexpr (have_mumps) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/sparsity.hpp"
 
@@ -38,7 +39,7 @@ struct FactorizationSettings {
   int expected_factorizations = 15;
   Ranks* ranks = nullptr;              ///< for mumps
   const Deadline* deadline = nullptr;  ///< at which a long factorization may give up
-  Sharing* sharing = nullptr;
+  Sharing* sharing = nullptr;          ///< for the first analysis
   bool repeatable = false;             ///< for cudss, which otherwise may round differently in each run
 };
 
@@ -47,6 +48,11 @@ struct Inertia {
   Index positive = 0, negative = 0, zero = 0;
   /// Pivots that were replaced to keep the factors bounded. The signs are those of the perturbed matrix.
   Index perturbed = 0;
+};
+
+/// Values on the host, with the sizes that a matrix's entries will typically have.
+struct TypicalValues {
+  std::vector<double> off_diagonal, diagonal;
 };
 
 /// A direct solver for sparse symmetric indefinite systems. The matrix should be equilibrated, since small
@@ -68,6 +74,12 @@ class Factorization {
 
   /// `off_diagonal` has both triangles. It and `kinds` must outlive the factorization.
   virtual void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) = 0;
+
+  /// The same, for one that can pair weak pivots: it does so at once, if these values have many.
+  virtual void analyse_with(const Sparsity& off_diagonal, std::span<const PivotKind> kinds,
+                            const TypicalValues& /*values*/) {
+    analyse(off_diagonal, kinds);
+  }
 
   /// With a positive threshold u, pivots are chosen so that no entry of L exceeds 1 / u. With 0, which is how
   /// it begins, the order may be fixed. Returns false if this factorization cannot pivot.

@@ -26,21 +26,24 @@ function(thalweg_test_program target)
   endif()
   gtest_discover_tests(${target} ${discovery} TEST_FILTER "-${on_stand_in}")
   gtest_discover_tests(${target} ${discovery} TEST_FILTER "${on_stand_in}"
-    PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${THALWEG_STAND_IN_FOLDER} ENVIRONMENT_MODIFICATION THALWEG_CACHE=set:${CMAKE_CURRENT_BINARY_DIR}/kernel_cache)
+    PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${THALWEG_STAND_IN_FOLDER}
+               ENVIRONMENT_MODIFICATION THALWEG_CACHE=set:${CMAKE_CURRENT_BINARY_DIR}/kernel_cache)
 endfunction()
 
 thalweg_test_program(thalweg_tests support/asl_oracle.cpp)
 set(solver_tests
   ../bench/method_trace.cpp ../bench/paper_examples.cpp algorithms/method_options_test.cpp
-  algorithms/filter_test.cpp algorithms/long_steps_test.cpp
+  algorithms/filter_test.cpp algorithms/gpu_guard_test.cpp algorithms/long_steps_test.cpp
   algorithms/evidence_test.cpp algorithms/methods_test.cpp algorithms/planted_solution_test.cpp
   algorithms/presolve_test.cpp algorithms/solve_test.cpp algorithms/solved_test_test.cpp
   algorithms/starts_test.cpp algorithms/warm_start_test.cpp kernels/backend_test.cpp
-  kernels/strict_backend_test.cpp linear_solvers/device_test.cpp linear_solvers/factorization_test.cpp
+  kernels/kernel_cache_test.cpp kernels/strict_backend_test.cpp kernels/team_test.cpp
+  linear_solvers/device_fronts_test.cpp linear_solvers/device_test.cpp linear_solvers/factorization_test.cpp
   linear_solvers/chains_test.cpp linear_solvers/kkt_system_test.cpp linear_solvers/pivoting_test.cpp)
 set(model_tests
   core/core_test.cpp interfaces/ampl_protocol_test.cpp interfaces/campaign_test.cpp
-  interfaces/command_line_test.cpp problems/callback_problem_test.cpp problems/fortran_test.cpp
+  interfaces/command_line_test.cpp kernels/stand_in_test.cpp problems/callback_problem_test.cpp
+  problems/compiled_tapes_test.cpp problems/fortran_test.cpp
   problems/matpower_test.cpp problems/model_test.cpp problems/nl_test.cpp problems/pattern_test.cpp
   problems/sif_test.cpp support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
 foreach(group solver_tests model_tests)
@@ -54,7 +57,7 @@ target_link_libraries(thalweg_tests PRIVATE
 add_dependencies(thalweg_tests thalweg_program)
 
 # These link what users link.
-thalweg_test_program(thalweg_guest_tests interfaces/guest_test.cpp)
+thalweg_test_program(thalweg_guest_tests interfaces/batch_test.cpp interfaces/guest_test.cpp)
 target_link_libraries(thalweg_guest_tests PRIVATE thalweg::thalweg)
 if(THALWEG_IPOPT)
   thalweg_test_program(thalweg_c_tests interfaces/c_interface_test.cpp)

@@ -106,7 +106,8 @@ void Iterate::refresh() {
   form_.multiply_jacobian_transposed(y.data(), gradient);
   backend_.for_each(form_.n(), Combine{gradient, 1, form_.gradient().data(), 1, gradient});
   backend_.for_each(form_.m(), Scale{gradient + form_.n(), -1, y.data()});
-  residuals_ = backend_.reduce_later(form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient});
+  residuals_ = backend_.reduce_later(
+      form_.size(), KktResiduals{form_.box(), point_.v.data(), zl.data(), zu.data(), gradient});
   y_norms_ = backend_.reduce_later(form_.m(), Norms{y.data()});
 }
 

@@ -102,7 +102,8 @@ void StandardForm::place_slacks_beside_bounds(Point& point, double distance) {
   measure_again(point);
 }
 
-/// For a point whose slacks have been placed. Measuring scales the constraints, so their scales come off first.
+/// For a point whose slacks have been placed. Measuring scales the constraints, so their scales come off
+/// first.
 void StandardForm::measure_again(Point& point) {
   backend_.for_each(m_, Divide{point.constraints.data(), 1, point.constraints.data(), row_scales()});
   measure(point, false);

@@ -19,13 +19,25 @@ int expected_factorizations(const StandardForm& form) {
 /// The published methods take the step of their papers, and `auto` a cheaper or a better one.
 bool is_auto(const StandardForm& form) { return form.context().options.method == "auto"; }
 
+/// An order for a GPU takes many variables before any of their constraints, where the CPU's works along a
+/// chain. So its pivots are paired from the start, and not only once they have failed.
+KktSystem::Foresight foresight(StandardForm& form) {
+  if (form.context().backend.traits().shares_host_memory || form.equalities() == 0) return {};
+  const ProblemData& data = form.problem().data();
+  KktSystem::Foresight known{.jacobian = form.download_jacobian()};
+  for (Index j = 0; j < form.n(); ++j)
+    known.unbounded.push_back(data.x_lower[j] == -infinity && data.x_upper[j] == infinity);
+  return known;
+}
+
 }  // namespace
 
 NewtonSteps::NewtonSteps(Iterate& iterate)
     : iterate_(iterate),
       form_(iterate.form()),
       backend_(form_.context().backend),
-      system_(form_.context(), form_.structure(), form_.fixed(), expected_factorizations(form_)),
+      system_(form_.context(), form_.structure(), form_.fixed(), expected_factorizations(form_),
+              foresight(form_)),
       correction_(system_),
       barrier_(backend_, form_.size()),
       rhs_(backend_, form_.size()),
@@ -73,7 +85,7 @@ void NewtonSteps::form_barrier_diagonal() {
 }
 
 bool NewtonSteps::factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
-double target, const std::function<void()>& sequel) {
+                                      double target, const std::function<void()>& sequel) {
   if (!without_hessian) form_.evaluate_hessian(iterate_.point().v.data(), iterate_.y.data());
   form_barrier_diagonal();
   const bool solved =
@@ -84,7 +96,8 @@ double target, const std::function<void()>& sequel) {
                                        constraint_rhs_.data(),
                                        dv,
                                        dy,
-target, sequel});
+                                       target,
+                                       sequel});
   has_newton_system_ = solved && !without_hessian;
   return solved;
 }
@@ -100,7 +113,13 @@ bool NewtonSteps::solve_and_complete(const Centering& centering, Direction& step
   return error <= usable_error;
 }
 
-double NewtonSteps::step_target() const { return RefinedSolver::usual_target; }
+// Far from a solution, a step need not be exact (Dembo, Eisenstat and Steihaug, 1982). That saves a few per
+// cent of the solves, which only on a GPU are most of an iteration.
+double NewtonSteps::step_target() const {
+  constexpr double share_of_error = 1e-4, loosest = 1e-7;
+  if (backend_.traits().shares_host_memory || !is_auto(form_)) return RefinedSolver::usual_target;
+  return smaller(larger(share_of_error * iterate_.barrier_error(0), RefinedSolver::usual_target), loosest);
+}
 
 bool NewtonSteps::compute(const Request& request, Direction& step) {
   step_form_ = request.form;
@@ -108,7 +127,8 @@ bool NewtonSteps::compute(const Request& request, Direction& step) {
   targeted_shift_ = !request.uniform_shift && is_auto(form_);
   form_rhs(request.centering, request.residual != nullptr ? *request.residual : iterate_.point().residual);
   if (!factorize_and_solve({request.least_primal_shift, dual_shift_}, request.without_hessian, step.v.data(),
-                           step.y.data(), request.rough ? rough_target : step_target(), [&] { begin_measuring(request.centering, step); }))
+                           step.y.data(), request.rough ? rough_target : step_target(),
+                           [&] { begin_measuring(request.centering, step); }))
     return false;
   // The approximation is positive definite, so it needs a shift only when its terms cancel to rounding error.
   if (!form_.has_exact_hessian() && !request.without_hessian &&
@@ -132,11 +152,13 @@ bool NewtonSteps::correct(const Direction& step, double alpha, bool again, Direc
   return solve_and_complete(step.centering, corrected);
 }
 
-std::optional<NewtonSteps::Response> NewtonSteps::respond_to(const Vector& forces, const std::function<void(const Response&)>& sequel) {
+std::optional<NewtonSteps::Response> NewtonSteps::respond_to(
+    const Vector& forces, const std::function<void(const Response&)>& sequel) {
   backend_.for_each(form_.m(), Fill{constraint_rhs_.data(), 0});
   double *dv = rhs_.data(), *dy = constraint_rhs_.data();
   const std::function<void()> go_on = [&] { sequel({dv, dy}); };
-  if (system_.solve(forces.data(), dy, dv, dy, rough_target, sequel ? go_on : nullptr) > usable_error) return std::nullopt;
+  if (system_.solve(forces.data(), dy, dv, dy, rough_target, sequel ? go_on : nullptr) > usable_error)
+    return std::nullopt;
   return Response{dv, dy};
 }
 

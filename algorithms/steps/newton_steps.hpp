@@ -70,7 +70,8 @@ class NewtonSteps {
   };
   /// With the same factors, the response of a step to forces on v. It is valid until the next solve.
   /// There is none if the solve is inaccurate. `sequel` launches work on it, as in RefinedSolver.
-  std::optional<Response> respond_to(const Vector& forces, const std::function<void(const Response&)>& sequel = {});
+  std::optional<Response> respond_to(const Vector& forces,
+                                     const std::function<void(const Response&)>& sequel = {});
   /// Under a shifted Hessian, y has to balance δw times the move towards the constraints. That y then adds
   /// curvature, which needs a larger δw, and so on without limit. So if the step would make y grow, this aims
   /// it at the y of a step along the constraints, which does not grow with δw.
@@ -130,7 +131,8 @@ class NewtonSteps {
  private:
   void form_barrier_diagonal();
   bool factorize_and_solve(Regularization least, bool without_hessian, double* dv, double* dy,
-                           double target = RefinedSolver::usual_target, const std::function<void()>& sequel = {});
+                           double target = RefinedSolver::usual_target,
+                           const std::function<void()>& sequel = {});
   double step_target() const;
   bool solve_and_complete(const Centering& centering, Direction& step);
   bool solve_for_root(const Vector& shifted, Regularization least, Direction& step);

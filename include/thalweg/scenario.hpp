@@ -8,7 +8,8 @@
 
 namespace thalweg {
 
-/// One member of a batch: how it differs from the model. Each list has the arguments of one of Model's setters.
+/// One member of a batch: how it differs from the model. Each list has the arguments of one of Model's
+/// setters.
 struct Scenario {
   struct Value {
     Parameter parameter;

@@ -33,9 +33,10 @@ class THALWEG_API Solver {
   Result resume(const Model& model, const WarmStart& start, const Callbacks& callbacks = {});
   Result resume(const CallbackModel& model, const WarmStart& start, const Callbacks& callbacks = {});
 
-  /// Solves the model once for each scenario, and leaves it unchanged. Up to Options::threads run side by side,
-  /// each on one thread, and on a CUDA device in its own stream. They share one analysis for each structure, and
-  /// no result depends on the other scenarios. The time limit is for each. An Error names its scenario.
+  /// Solves the model once for each scenario, and leaves it unchanged. Up to Options::threads run side by
+  /// side, each on one thread, and on a CUDA device in its own stream. They share one analysis for each
+  /// structure, and no result depends on the other scenarios. The time limit is for each. An Error names its
+  /// scenario.
   std::vector<Result> solve_batch(const Model& model, std::span<const Scenario> scenarios);
 
  private:

@@ -70,8 +70,10 @@ class Batch {
         members_(list_collection(settings.collection)),
         options_(fmt::format("{}", fmt::join(changed_settings(each), " "))),
         ledger_(csv_of_shard(settings.csv, shard_), options_),
-        gpus_(each.options.device == "cpu" || each.options.device == "strict" || cuda_device_number(each.options.device) ? std::vector<std::string>{}
-                                                                              : visible_gpus()),
+        gpus_(each.options.device == "cpu" || each.options.device == "strict" ||
+                      cuda_device_number(each.options.device)
+                  ? std::vector<std::string>{}
+                  : visible_gpus()),
         most_jobs_(settings.jobs > 0 ? settings.jobs : std::max<std::size_t>(1, gpus_.size())),
         plan_{.program = program,
               .work_folder = ledger_.work_folder(),

@@ -164,7 +164,8 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
 
   devices::Request devices_request;
   CLI::App& devices = *app.add_subcommand("devices", "List the devices, and say why any is unusable");
-  CLI::Option* check = devices.add_flag("--check", devices_request.check, "Test and time the kernels and factorizations");
+  CLI::Option* check =
+      devices.add_flag("--check", devices_request.check, "Test and time the kernels and factorizations");
   devices.add_option("--device", devices_request.device, "The one to check [default: every CUDA device]")
       ->option_text("NAME")
       ->needs(check);

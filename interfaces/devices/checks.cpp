@@ -57,9 +57,11 @@ Finding check_vectors(const std::string& device) {
   Values values = sample_values(count);
   const Vector in(*backend, values);
   Vector out(*backend, count);
-  const double seconds = seconds_for(*backend, 3, [&] { backend->for_each(count, Scale{out.data(), 2, in.data()}); });
+  const double seconds =
+      seconds_for(*backend, 3, [&] { backend->for_each(count, Scale{out.data(), 2, in.data()}); });
   for (double& value : values) value *= 2;
-  return judge(*backend, difference(out.download(), values), 0, fmt::format("{:.3g} GB/s", 16e-9 * count / seconds));
+  return judge(*backend, difference(out.download(), values), 0,
+               fmt::format("{:.3g} GB/s", 16e-9 * count / seconds));
 }
 
 Finding check_reductions(const std::string& device) {
@@ -69,7 +71,8 @@ Finding check_reductions(const std::string& device) {
   double error = 0;
   for (const Index count : {1, 33, 513, size_of(values)}) {
     const Norms::Result expected = make_cpu_backend(1)->reduce(count, Norms{values.data()});
-    const auto [first, second] = backend->reduce_all(Over{count, Norms{on_device.data()}}, Over{count, Norms{on_device.data()}});
+    const auto [first, second] =
+        backend->reduce_all(Over{count, Norms{on_device.data()}}, Over{count, Norms{on_device.data()}});
     if (first.squares != second.squares) return {Finding::failed, "a sum does not repeat"};
     error += difference({first.squares / count, first.largest}, {expected.squares / count, expected.largest});
   }
@@ -100,7 +103,8 @@ Finding check_products(const std::string& device, Index short_rows) {
   Sparsity sparsity;
   for (Index row = 0; row < short_rows + 3; ++row) {
     const Index length = row == 0 ? columns : row < 3 ? 100 : row % 21;
-    for (Index k = 0; k < length; ++k) sparsity.column.push_back(k * (columns / length) + row % (columns / length));
+    for (Index k = 0; k < length; ++k)
+      sparsity.column.push_back(k * (columns / length) + row % (columns / length));
     sparsity.end_row();
   }
   const auto products_on = [&](Backend& backend) {
@@ -132,7 +136,8 @@ Finding check_formulas(const std::string& device, bool compiled) {
   return judge(*backend, error, 1e-10);
 }
 
-Finding check_factors(const std::string& device, std::string_view name, const SampleMatrix& matrix, double threshold) {
+Finding check_factors(const std::string& device, std::string_view name, const SampleMatrix& matrix,
+                      double threshold) {
   const std::unique_ptr<Backend> backend = make_backend(device, {}), cpu = make_cpu_backend(1);
   if (name == "cudss" && !(backend->traits().cuda && has_factorization(name)))
     return {Finding::skipped, "it needs a CUDA device and a build with cuDSS"};
@@ -142,27 +147,33 @@ Finding check_factors(const std::string& device, std::string_view name, const Sa
   reference->factorize(matrix.off_diagonal.data(), matrix.diagonal.data());
 
   const Values x = sample_values(matrix.kinds.size());
-  const Vector off_diagonal(*backend, matrix.off_diagonal), diagonal(*backend, matrix.diagonal), rhs(*backend, matrix.times(x));
+  const Vector off_diagonal(*backend, matrix.off_diagonal), diagonal(*backend, matrix.diagonal),
+      rhs(*backend, matrix.times(x));
   Vector solution(*backend, x.size());
   own->set_pivot_threshold(threshold);
   own->analyse(matrix.graph, matrix.kinds);
   bool usable = false;
-  const double factorizing = seconds_for(*backend, 1, [&] { usable = own->factorize(off_diagonal.data(), diagonal.data()); });
+  const double factorizing =
+      seconds_for(*backend, 1, [&] { usable = own->factorize(off_diagonal.data(), diagonal.data()); });
   if (!usable || own->inertia().negative != reference->inertia().negative) {
-    return {Finding::failed, fmt::format("{} negative eigenvalues for {}", own->inertia().negative, reference->inertia().negative)};
+    return {Finding::failed, fmt::format("{} negative eigenvalues for {}", own->inertia().negative,
+                                         reference->inertia().negative)};
   }
   const double solving = seconds_for(*backend, 1, [&] { own->solve(rhs.data(), solution.data()); });
   // Without refinement, a replaced pivot leaves an error of this order.
   return judge(*backend, difference(solution.download(), x), own->inertia().perturbed > 0 ? 1e-4 : 1e-9,
-               fmt::format("{} rows, factorized in {:.3g} ms, solved in {:.3g} ms", x.size(), 1e3 * factorizing, 1e3 * solving));
+               fmt::format("{} rows, factorized in {:.3g} ms, solved in {:.3g} ms", x.size(),
+                           1e3 * factorizing, 1e3 * solving));
 }
 
 Finding check_solve(const std::string& device) {
   const Model model = pendulum(500);
   const std::unique_ptr<Backend> backend = make_backend(device, {});
-  const Result found = solve(*backend, ModelAccess::problem(model)), expected = solve(*make_cpu_backend(1), ModelAccess::problem(model));
+  const Result found = solve(*backend, ModelAccess::problem(model)),
+               expected = solve(*make_cpu_backend(1), ModelAccess::problem(model));
   if (!found.warnings.empty()) return {Finding::failed, found.warnings.front()};
-  if (found.status != Status::optimal) return {Finding::failed, fmt::format("it ends {}", to_string(found.status))};
+  if (found.status != Status::optimal)
+    return {Finding::failed, fmt::format("it ends {}", to_string(found.status))};
   const double per_iteration = 1e3 / found.iterations;
   return judge(*backend, difference({found.objective}, {expected.objective}), 1e-7,
                fmt::format("{:.3g} ms for each iteration; the prediction for an A100 is {:.3g}",

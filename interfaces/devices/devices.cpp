@@ -49,7 +49,8 @@ std::vector<std::string> list(std::ostream& out) {
   });
   std::vector<std::string> usable;
   for (int number = 0; number < survey.devices; ++number) {
-    if (std::string device = fmt::format("cuda:{}", number); describe(device)) usable.push_back(std::move(device));
+    if (std::string device = fmt::format("cuda:{}", number); describe(device))
+      usable.push_back(std::move(device));
   }
   if (usable.empty()) return usable;
   print_row(out, "cudss", [&] {
@@ -79,10 +80,13 @@ bool check(const std::string& device, std::ostream& out) {
       finding = {Finding::failed, error.what()};
     }
     failures += finding.outcome == Finding::failed ? 1 : 0;
-    const char* word = finding.outcome == Finding::passed ? "passed" : finding.outcome == Finding::failed ? "FAILED" : "skipped";
+    const char* word = finding.outcome == Finding::passed   ? "passed"
+                       : finding.outcome == Finding::failed ? "FAILED"
+                                                            : "skipped";
     out << fmt::format("{:<9}{:8.3f}  {}\n", word, watch.seconds(), finding.text);
   }
-  out << (failures == 0 ? "No check failed.\n" : fmt::format("{} of {} checks failed.\n", failures, checks().size()));
+  out << (failures == 0 ? "No check failed.\n"
+                        : fmt::format("{} of {} checks failed.\n", failures, checks().size()));
   return failures == 0;
 }
 

@@ -25,7 +25,9 @@ class MatrixBuilder {
       }
       matrix.graph.end_row();
       const double own = matrix.diagonal[i];
-      matrix.kinds.push_back(own > 0 ? PivotKind::positive : own < 0 ? PivotKind::negative : PivotKind::equality);
+      matrix.kinds.push_back(own > 0   ? PivotKind::positive
+                             : own < 0 ? PivotKind::negative
+                                       : PivotKind::equality);
     }
     return matrix;
   }
@@ -93,7 +95,8 @@ std::vector<double> SampleMatrix::times(const std::vector<double>& x) const {
   std::vector<double> product(x.size());
   for (Index i = 0; i < graph.rows(); ++i) {
     product[i] = diagonal[i] * x[i];
-    for (Index p = graph.start[i]; p < graph.start[i + 1]; ++p) product[i] += off_diagonal[p] * x[graph.column[p]];
+    for (Index p = graph.start[i]; p < graph.start[i + 1]; ++p)
+      product[i] += off_diagonal[p] * x[graph.column[p]];
   }
   return product;
 }
@@ -116,11 +119,13 @@ Model pendulum(Index steps) {
 Model all_functions(Index terms) {
   Model model;
   const std::vector<double> starts = sample_values(terms + 1);
-  const Variables x = model.add_variables(terms + 1, [&](Index j) { return VariableSpec{0.5 + 0.4 * starts[j]}; });
+  const Variables x =
+      model.add_variables(terms + 1, [&](Index j) { return VariableSpec{0.5 + 0.4 * starts[j]}; });
   for (Index k = 0; k < terms; ++k) {
     const Variable a = x[k], b = x[k + 1];
     model.minimise(sqrt(a * b) * exp(-a) + log(a + b) / cosh(b) + pow(a, b) + abs(a - b) * tanh(b));
-    model.add_constraint(sin(1e6 * a) * 1e-12 + cos(a * b) * tan(a) + asin(a) * acos(b) + atan(a / b) * sinh(b) <= 0);
+    model.add_constraint(
+        sin(1e6 * a) * 1e-12 + cos(a * b) * tan(a) + asin(a) * acos(b) + atan(a / b) * sinh(b) <= 0);
   }
   return model;
 }

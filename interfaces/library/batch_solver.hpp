@@ -19,7 +19,9 @@ class BatchSolver {
 
  private:
   struct Worker {
-    Worker(SharedPlans& plans, const Options& options) : sharing{plans}, engine(options) { engine.share(sharing); }
+    Worker(SharedPlans& plans, const Options& options) : sharing{plans}, engine(options) {
+      engine.share(sharing);
+    }
 
     Sharing sharing;
     Engine engine;

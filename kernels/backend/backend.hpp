@@ -32,7 +32,7 @@ Over(Index, Kernel) -> Over<Kernel>;
 
 /// Which tasks of a team kernel must end before which begin. task_graph.hpp makes it.
 struct TaskOrder {
-  Sparsity predecessors;          ///< each has a lower number than its task
+  Sparsity predecessors;           ///< each has a lower number than its task
   std::vector<Index> level_start;  ///< tasks from one of these up to the next are independent
   /// On the back end: `predecessors`, and a word for each task and one more, which begin as zeros.
   const Index* start = nullptr;
@@ -56,7 +56,7 @@ class Backend {
     bool simd;                ///< an index is a core with vector lanes, not one thread of thousands
     int workers;              ///< how many cores, or blocks of threads, run at once
     bool has_dense_library = true;
-    bool queues = false;      ///< launches are submitted in runs, which the back end counts itself
+    bool queues = false;  ///< launches are submitted in runs, which the back end counts itself
     bool cuda = false;
     int device = 0;          ///< its number, if `cuda`
     void* stream = nullptr;  ///< the cudaStream_t, if `cuda`
@@ -189,7 +189,7 @@ class Backend {
     activity_.operations += operations;
   }
 
- /// Notes a fault that has been recovered from, for the result of the solve.
+  /// Notes a fault that has been recovered from, for the result of the solve.
   void warn(std::string warning) { warnings_.push_back(std::move(warning)); }
   std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
 

@@ -13,7 +13,8 @@ constexpr std::string_view module = "libthalweg_cuda.so";
 
 void* cuda_function(const char* name) {
   // The module's libraries are large, so they are loaded only where they can work.
-  if (has_cuda_module() && !has_nvidia_driver()) throw Error("CUDA cannot run here: no NVIDIA driver is installed");
+  if (has_cuda_module() && !has_nvidia_driver())
+    throw Error("CUDA cannot run here: no NVIDIA driver is installed");
   return module_function(module, name, "CUDA");
 }
 
@@ -34,7 +35,8 @@ void survey_cuda(CudaSurvey& survey) {
 }
 
 std::unique_ptr<Backend> make_cuda_backend(const CudaSettings& settings) {
-  const auto make = reinterpret_cast<Backend* (*)(const CudaSettings*)>(cuda_function("thalweg_make_cuda_backend"));
+  const auto make =
+      reinterpret_cast<Backend* (*)(const CudaSettings*)>(cuda_function("thalweg_make_cuda_backend"));
   return std::unique_ptr<Backend>(make(&settings));
 }
 

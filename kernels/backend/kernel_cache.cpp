@@ -39,11 +39,13 @@ std::filesystem::path kernel_cache_folder() {
 std::string compile_with_cache(const KernelCompiler& compiler, const std::string& source,
                                const std::filesystem::path& folder) {
   if (folder.empty()) return compiler.compile(source);
-  const std::string key = fmt::format("thalweg kernels, format 1\n{}\n{}\n{}", compiler.target(), source.size(), source);
+  const std::string key =
+      fmt::format("thalweg kernels, format 1\n{}\n{}\n{}", compiler.target(), source.size(), source);
   const std::filesystem::path file = folder / (checksum(key) + ".kernels");
   std::ostringstream contents;
   contents << std::ifstream(file, std::ios::binary).rdbuf();
-  if (const std::string_view kept = contents.view(); kept.starts_with(key) && kept.size() > key.size() + checksum_length) {
+  if (const std::string_view kept = contents.view();
+      kept.starts_with(key) && kept.size() > key.size() + checksum_length) {
     const std::string_view image = kept.substr(key.size() + checksum_length);
     if (kept.substr(key.size(), checksum_length) == checksum(image)) return std::string(image);
   }

@@ -24,7 +24,8 @@ struct LoneTeam {
 
   template <class Visit>
   THALWEG_KERNEL void each_column(Index columns, const Visit& visit) const {
-    each(columns, [&](Index j) { visit(j, [&](Index rows, const auto& visit_row) { each(rows, visit_row); }); });
+    each(columns,
+         [&](Index j) { visit(j, [&](Index rows, const auto& visit_row) { each(rows, visit_row); }); });
   }
 
   void barrier() const {}

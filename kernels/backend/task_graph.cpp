@@ -8,7 +8,8 @@ TaskSchedule::TaskSchedule(Backend& backend, const Sparsity& predecessors, std::
   std::vector<Index> level(predecessors.rows(), 0);
   Index levels = 0;
   for (Index task = 0; task < predecessors.rows(); ++task) {
-    for (const Index earlier : predecessors.row(task)) level[task] = std::max(level[task], level[earlier] + 1);
+    for (const Index earlier : predecessors.row(task))
+      level[task] = std::max(level[task], level[earlier] + 1);
     levels = std::max(levels, level[task] + 1);
   }
   Sparsity by_level = group_by_key(level, levels);

@@ -62,7 +62,8 @@ class NativeKernels {
   /// Throws an Error if there is none of this name.
   virtual const void* find(const std::string& name) = 0;
   /// For a kernel that has one parameter, of these bytes.
-  virtual void launch(const void* kernel, Index blocks, Index threads, const void* argument, std::size_t bytes) = 0;
+  virtual void launch(const void* kernel, Index blocks, Index threads, const void* argument,
+                      std::size_t bytes) = 0;
 };
 
 /// NVRTC on a CUDA device. Each function throws an Error if it fails.

@@ -10,7 +10,8 @@ RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, const st
   Index totals = 0;
   const auto share_out = [&](Index row, Index first, Index end) {
     if (on_cores) {
-      for (Index block = (first + terms_per_block - 1) / terms_per_block; block < end / terms_per_block; ++block)
+      for (Index block = (first + terms_per_block - 1) / terms_per_block; block < end / terms_per_block;
+           ++block)
         blocks.push_back(block);
     } else if (end - first <= Stretch::most_terms) {
       stretches.push_back({first, end, row});
@@ -22,7 +23,8 @@ RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, const st
     }
   };
   for (std::size_t k = 0; k < cuts.size(); ++k) {
-    parts_.push_back({cuts[k], start[cuts[k]], size_of(blocks), size_of(stretches), size_of(joins), on_cores});
+    parts_.push_back(
+        {cuts[k], start[cuts[k]], size_of(blocks), size_of(stretches), size_of(joins), on_cores});
     for (Index row = cuts[k]; k + 1 < cuts.size() && row < cuts[k + 1]; ++row) {
       if (start[row + 1] - start[row] >= long_row_terms) {
         share_out(row, start[row], start[row + 1]);

@@ -6,8 +6,8 @@
 
 namespace thalweg {
 
-/// Products with a sparse matrix, by the platform's library if it has one and the matrix is large. The values are the caller's, in
-/// the order of the sparsity, which must outlive this.
+/// Products with a sparse matrix, by the platform's library if it has one and the matrix is large. The values
+/// are the caller's, in the order of the sparsity, which must outlive this.
 class SparseRows {
  public:
   SparseRows(Backend& backend, const Sparsity& sparsity, Index columns)

@@ -25,7 +25,8 @@ struct LowerTriangle {
     for (const Index row : rows_in_order) {
       entries.assign(1, {places[row], row});
       for (Index p = graph.start[row]; p < graph.start[row + 1]; ++p) {
-        if (places[graph.column[p]] < places[row]) entries.emplace_back(places[graph.column[p]], graph.rows() + p);
+        if (places[graph.column[p]] < places[row])
+          entries.emplace_back(places[graph.column[p]], graph.rows() + p);
       }
       std::ranges::sort(entries);
       for (const auto& [column, source] : entries) {
@@ -97,7 +98,8 @@ class CsrFactorization final : public Factorization {
     if (in_library_) {
       backend_.for_each(size_, Gather{lower_->rhs.data(), rhs, lower_->order.data()});
       attempt([&] { solver_->solve(); });
-      if (!failed_) return backend_.for_each(size_, Gather{solution, lower_->solution.data(), lower_->place.data()});
+      if (!failed_)
+        return backend_.for_each(size_, Gather{solution, lower_->solution.data(), lower_->place.data()});
       in_library_ = false;
       factorize_in_backup();
     }
@@ -112,7 +114,8 @@ class CsrFactorization final : public Factorization {
     const bool ordered = !partners_.empty() || std::ranges::count(kinds_, PivotKind::equality) > 0;
     EliminationTree tree{"its own", std::vector<Index>(size_)};
     std::iota(tree.order.begin(), tree.order.end(), 0);
-    if (ordered) tree = choose_ordering(*graph_, kinds_, {settings_.expected_factorizations, true, partners_});
+    if (ordered)
+      tree = choose_ordering(*graph_, kinds_, {settings_.expected_factorizations, true, partners_});
     ordering_ = tree.ordering;
     lower_ = std::make_unique<LowerTriangle>(backend_, *graph_, tree.order);
     solver_->analyse({size_, size_of(lower_->values), lower_->start.data(), lower_->columns.data(),
@@ -183,8 +186,9 @@ class CsrFactorization final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_csr_factorization(Backend& backend, const FactorizationSettings& settings,
-                                                      std::function<std::unique_ptr<CsrSolver>()> make_solver) {
+std::unique_ptr<Factorization> make_csr_factorization(
+    Backend& backend, const FactorizationSettings& settings,
+    std::function<std::unique_ptr<CsrSolver>()> make_solver) {
   return std::make_unique<CsrFactorization>(backend, settings, std::move(make_solver));
 }
 

@@ -39,7 +39,8 @@ std::unique_ptr<CsrSolver> make_cudss_solver(Backend& backend, const Factorizati
 /// The `cudss` factorization. The library is trusted with a matrix only if it finds no small pivot, since it
 /// knows neither what sign a replacement should have nor when a column is null. `cusolver` takes the other
 /// matrices, those that need pivoting, and all of them once the library has failed.
-std::unique_ptr<Factorization> make_csr_factorization(Backend& backend, const FactorizationSettings& settings,
-                                                      std::function<std::unique_ptr<CsrSolver>()> make_solver);
+std::unique_ptr<Factorization> make_csr_factorization(
+    Backend& backend, const FactorizationSettings& settings,
+    std::function<std::unique_ptr<CsrSolver>()> make_solver);
 
 }  // namespace thalweg

@@ -18,7 +18,8 @@ namespace {
 
 constexpr std::string_view module = "libthalweg_cudss.so";
 
-/// Where NVIDIA's archives, wheels, conda packages and Debian packages put it. The loader searches none of them.
+/// Where NVIDIA's archives, wheels, conda packages and Debian packages put it. The loader searches none of
+/// them.
 std::vector<std::string> library_patterns() {
   const std::string wheel = "/lib/python3*/*-packages/nvidia/cu" THALWEG_CUDA_MAJOR "/lib";
   std::vector<std::string> folders;

@@ -16,7 +16,8 @@ namespace thalweg::cuda {
 namespace {
 
 void check(cudssStatus_t status, const char* action) {
-  if (status == CUDSS_STATUS_ALLOC_FAILED) throw DeviceFault(std::string("cuDSS is out of memory to ") + action);
+  if (status == CUDSS_STATUS_ALLOC_FAILED)
+    throw DeviceFault(std::string("cuDSS is out of memory to ") + action);
   if (status != CUDSS_STATUS_SUCCESS)
     throw DeviceFault(std::string("cuDSS cannot ") + action + ": status " + std::to_string(status));
 }
@@ -24,7 +25,7 @@ void check(cudssStatus_t status, const char* action) {
 using Config = Owned<cudssConfig_t, cudssConfigDestroy>;
 using Matrix = Owned<cudssMatrix_t, cudssMatrixDestroy>;
 
-Config make_config(const FactorizationSettings& settings, bool is_ordered, bool has_threads) {
+Config make_config(const FactorizationSettings& settings, cudssReorderingAlg_t reordering) {
   cudssConfig_t created = nullptr;
   check(cudssConfigCreate(&created), "create its settings");
   Config config(created);
@@ -37,8 +38,7 @@ Config make_config(const FactorizationSettings& settings, bool is_ordered, bool 
   set(CUDSS_CONFIG_PIVOT_EPSILON, safe_pivot, "set the smallest pivot");
   set(CUDSS_CONFIG_IR_N_STEPS, 0, "turn its own refinement off");
   if (settings.repeatable) set(CUDSS_CONFIG_DETERMINISTIC_MODE, 1, "make its results repeat");
-  if (is_ordered) set(CUDSS_CONFIG_REORDERING_ALG, CUDSS_REORDERING_ALG_NONE, "take our order");
-  if (has_threads) set(CUDSS_CONFIG_HOST_NTHREADS, settings.threads, "take the number of threads");
+  set(CUDSS_CONFIG_REORDERING_ALG, reordering, "take the choice of an order");
   return config;
 }
 
@@ -51,15 +51,21 @@ std::filesystem::path threading_layer() {
 
 class CudssSolver final : public CsrSolver {
  public:
-  CudssSolver(Backend& backend, const FactorizationSettings& settings) : backend_(backend), settings_(settings) {
+  CudssSolver(Backend& backend, const FactorizationSettings& settings)
+      : backend_(backend),
+        in_our_order_(make_config(settings, CUDSS_REORDERING_ALG_NONE)),
+        in_its_order_(make_config(settings, CUDSS_REORDERING_ALG_DEFAULT)) {
     cudssHandle_t handle = nullptr;
     const cudssStatus_t status = cudssCreate(&handle);
     handle_.reset(handle);  // even a failure may leave one
     check(status, "start");
     check(cudssSetStream(handle, stream_of(backend)), "take the stream");
     std::error_code ignored;
-    has_threads_ = settings.threads > 1 && std::filesystem::exists(threading_layer(), ignored) &&
-                   cudssSetThreadingLayer(handle, threading_layer().c_str()) == CUDSS_STATUS_SUCCESS;
+    if (settings.threads > 1 && std::filesystem::exists(threading_layer(), ignored) &&
+        cudssSetThreadingLayer(handle, threading_layer().c_str()) == CUDSS_STATUS_SUCCESS) {
+      check(cudssConfigSet(in_its_order_.get(), CUDSS_CONFIG_HOST_NTHREADS, &settings.threads, sizeof(int)),
+            "take the number of threads");
+    }
   }
   CudssSolver(const CudssSolver&) = delete;
   CudssSolver& operator=(const CudssSolver&) = delete;
@@ -71,7 +77,7 @@ class CudssSolver final : public CsrSolver {
 
   void analyse(const System& system) override {
     const OnDevice on(backend_);
-    config_ = make_config(settings_, system.is_ordered, has_threads_);
+    config_ = (system.is_ordered ? in_our_order_ : in_its_order_).get();
     check(cudssDataCreate(handle_.get(), &data_), "create its data");
     cudssMatrix_t matrix = nullptr;
     check(cudssMatrixCreateCsr(&matrix, system.size, system.size, system.entries, system.start, nullptr,
@@ -112,9 +118,8 @@ class CudssSolver final : public CsrSolver {
   void execute(int phase, const char* action) {
     const OnDevice on(backend_);
     backend_.begin_library_call();
-    check(
-        cudssExecute(handle_.get(), phase, config_.get(), data_, matrix_.get(), solution_.get(), rhs_.get()),
-        action);
+    check(cudssExecute(handle_.get(), phase, config_, data_, matrix_.get(), solution_.get(), rhs_.get()),
+          action);
   }
 
   template <class T>
@@ -129,12 +134,12 @@ class CudssSolver final : public CsrSolver {
   }
 
   Backend& backend_;
-  FactorizationSettings settings_;
+  Config in_our_order_, in_its_order_;
   Owned<cudssHandle_t, cudssDestroy> handle_;
-  Config config_;
+  cudssConfig_t config_ = nullptr;  ///< one of those
   cudssData_t data_ = nullptr;
   Matrix matrix_, rhs_, solution_;
-  bool has_threads_ = false, factorized_ = false;
+  bool factorized_ = false;
 };
 
 }  // namespace

@@ -20,8 +20,11 @@ class DeviceFronts {
   virtual Index levels() const = 0;
 
   virtual void factorize(const DeviceFactor& factor, double threshold) = 0;
-  /// Asked once the host has waited. If so, the factors are incomplete, and another factorization gets further.
+  /// Asked once the host has waited. If so, the factors are incomplete, and another factorization gets
+  /// further.
   virtual bool must_repeat() { return false; }
+  /// Lets the next matrix try the full threshold again.
+  virtual void forget_lowered_threshold() {}
   virtual void forward(const DeviceFactor& factor) = 0;
   virtual void backward(const DeviceFactor& factor) = 0;
 };

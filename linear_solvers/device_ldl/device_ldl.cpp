@@ -40,6 +40,7 @@ class PlanOnDevice {
   }
 
   const SupernodalPlan& plan() const { return *plan_; }
+  DeviceFronts& fronts() { return *fronts_; }
   Index levels() const { return (plan_->thin.rows() > 0 ? 1 : 0) + fronts_->levels(); }
 
   Inertia factorize(const double* off_diagonal, const double* diagonal, double threshold) {
@@ -103,15 +104,18 @@ class DeviceLdl final : public Factorization {
     fixed_.reset();
     pivoting_.reset();
     const OrderingGoal goal{settings_.expected_factorizations, true, std::exchange(partners_, {})};
-    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, true, [&] {
-      return plan_supernodes(off_diagonal, choose_ordering(off_diagonal, kinds, goal), {.for_teams = true});
-    });
+    const SharedPlans::Plan plan =
+        SharedPlans::find(std::exchange(settings_.sharing, nullptr), off_diagonal, kinds, goal, [&] {
+          return plan_supernodes(off_diagonal, choose_ordering(off_diagonal, kinds, goal),
+                                 {.for_teams = true});
+        });
     fixed_ = std::make_unique<PlanOnDevice>(backend_, plan, kinds, false);
     description_ = fmt::format("cusolver ({} order, {:.0f} entries in L, {} levels)", plan->ordering,
                                plan->entries, fixed_->levels());
   }
 
   bool set_pivot_threshold(double threshold) override {
+    if (pivoting_ && threshold != threshold_) pivoting_->fronts().forget_lowered_threshold();
     threshold_ = threshold;
     return true;
   }

@@ -38,8 +38,9 @@ class FixedOrderFronts final : public DeviceFronts {
     backend_.note_work(16 * (layout_.panel_entries + layout_.update_entries), layout_.operations);
     const ChildUpdates children{pieces_.data(), rows_in_parent_.data(), updates_.data()};
     for (const Stage& stage : stages_) {
-      backend_.for_each_team(stage.factorization.order(), FactorizeTiles{stage.factorization.tasks(), fronts_.data(),
-                                                                         children, factor.values, factor.pivots});
+      backend_.for_each_team(stage.factorization.order(),
+                             FactorizeTiles{stage.factorization.tasks(), fronts_.data(), children,
+                                            factor.values, factor.pivots});
       for (const Index f : stage.wide) wide_->factorize(layout_.fronts[f], factor, updates_.data());
     }
   }
@@ -59,9 +60,10 @@ class FixedOrderFronts final : public DeviceFronts {
     std::for_each(stages_.rbegin(), stages_.rend(), [&](const Stage& stage) {
       for (const Index f : stage.wide)
         wide_->backward(layout_.fronts[f], factor, vector_of(f), rows_.data() + layout_.fronts[f].rows);
-      backend_.for_each_team(stage.backward.order(),
-                             BackwardInFronts{stage.backward.tasks(), fronts_.data(), rows_.data(), factor.values,
-                                              factor.pivots.inverse, vectors_.data(), factor.x});
+      backend_.for_each_team(
+          stage.backward.order(),
+          BackwardInFronts{stage.backward.tasks(), fronts_.data(), rows_.data(), factor.values,
+                           factor.pivots.inverse, vectors_.data(), factor.x});
     });
   }
 

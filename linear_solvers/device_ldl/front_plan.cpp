@@ -88,14 +88,15 @@ struct Range {
 };
 
 template <class Task>
-void after_children(const SupernodalPlan& plan, Index f, const std::vector<Range>& tasks_of, TaskList<Task>& list) {
+void after_children(const SupernodalPlan& plan, Index f, const std::vector<Range>& tasks_of,
+                    TaskList<Task>& list) {
   for (const Index child : plan.children.row(f)) {
     for (Index task = tasks_of[child].first; task < tasks_of[child].end; ++task) list.after(task);
   }
 }
 
-/// A tile needs the tiles to its left, those in the row of its column, and its column's diagonal tile. It names
-/// only the last of each, which have waited for the others.
+/// A tile needs the tiles to its left, those in the row of its column, and its column's diagonal tile. It
+/// names only the last of each, which have waited for the others.
 void order_tile(Index i, Index k, Index pivot_tiles, Index first, TaskList<Tile>& list) {
   if (const Index last = std::min(k, pivot_tiles) - 1; last >= 0) {
     list.after(first + in_triangle(i, last));

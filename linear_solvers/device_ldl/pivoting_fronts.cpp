@@ -32,7 +32,6 @@ class PivotingFronts final : public DeviceFronts {
   Index levels() const override { return factorization_.levels(); }
 
   void factorize(const DeviceFactor& factor, double threshold) override {
-    if (!repeating_) ceiling_ = infinity;
     threshold_ = std::min(threshold, ceiling_);
     backend_.note_work(16 * (layout_.panel_entries + layout_.update_entries), layout_.operations);
     backend_.for_each(2, ClearCounters{used_.data()});
@@ -51,15 +50,17 @@ class PivotingFronts final : public DeviceFronts {
 
   /// The arena grows up to the allowance for delays. Beyond that the threshold falls, until none is delayed.
   bool must_repeat() override {
-    repeating_ = homeless_->value > 0;
-    if (repeating_ && allowance_ < delay_allowance) {
+    if (homeless_->value == 0) return false;
+    if (allowance_ < delay_allowance) {
       allowance_ *= 2;
       make_room();
-    } else if (repeating_) {
+    } else {
       ceiling_ = threshold_cut * threshold_;
     }
-    return repeating_;
+    return true;
   }
+
+  void forget_lowered_threshold() override { ceiling_ = infinity; }
 
   void forward(const DeviceFactor& factor) override {
     backend_.note_work(8 * layout_.panel_entries, 4 * layout_.panel_entries);
@@ -76,9 +77,10 @@ class PivotingFronts final : public DeviceFronts {
   void make_room() {
     constexpr double for_small_matrix = 1e4;
     values_ = Vector();
-    values_ = Vector(backend_, static_cast<std::size_t>(allowance_ * (layout_.panel_entries + layout_.rows +
-                                                                      for_small_matrix)));
-    columns_ = Array<PanelColumn>(backend_, static_cast<std::size_t>(allowance_ * (size_ + for_small_matrix)));
+    values_ = Vector(backend_, static_cast<std::size_t>(
+                                   allowance_ * (layout_.panel_entries + layout_.rows + for_small_matrix)));
+    columns_ =
+        Array<PanelColumn>(backend_, static_cast<std::size_t>(allowance_ * (size_ + for_small_matrix)));
   }
 
   PivotedFronts all() {
@@ -102,7 +104,6 @@ class PivotingFronts final : public DeviceFronts {
   Array<PanelColumn> columns_;
   double allowance_ = 2;  ///< its size, over that for no delays
   double threshold_ = 0, ceiling_ = infinity;
-  bool repeating_ = false;
   Later<CountHomelessPanels::Result> homeless_;
 };
 

@@ -46,8 +46,8 @@ class DeviceThinColumns::Terms {
       for (Index q = thin.start[j]; q < thin.start[j + 1]; ++q) {
         const Index step = layout.needed_at(thin.column[q]);
         for (Index p = q; p < thin.start[j + 1]; ++p) {
-          terms.add(p == q ? plan.diagonal[thin.column[q]] : count + thin.start[j] + *target++, step, count + p,
-                    count + q);
+          terms.add(p == q ? plan.diagonal[thin.column[q]] : count + thin.start[j] + *target++, step,
+                    count + p, count + q);
           terms.factors[2].push_back(j);
         }
       }
@@ -153,8 +153,8 @@ void DeviceThinColumns::factorize(const DeviceFactor& factor) {
 void DeviceThinColumns::forward(const DeviceFactor& factor) {
   const ReorderedTerms products{factor.values, substitutions_.first.data(), substitutions_.second.data(),
                                 factor.x};
-  backend_.for_each_team(bunches_,
-                         ForwardInSubtrees{first_step_.data(), substitutions_.in_steps(), products, factor.x});
+  backend_.for_each_team(
+      bunches_, ForwardInSubtrees{first_step_.data(), substitutions_.in_steps(), products, factor.x});
   pass_to_supernodes(substitutions_, products, factor.x);
 }
 

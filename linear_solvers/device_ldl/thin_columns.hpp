@@ -38,7 +38,9 @@ class DeviceThinColumns {
   };
 
   DeviceThinColumns(Backend& backend, const SupernodalPlan& plan, const Layout& layout);
-  ThinSteps steps() const { return {first_step_.data(), first_column_.data(), columns_.data(), start_.data()}; }
+  ThinSteps steps() const {
+    return {first_step_.data(), first_column_.data(), columns_.data(), start_.data()};
+  }
   template <class Products>
   void pass_to_supernodes(Sums& sums, const Products& products, double* to);
 

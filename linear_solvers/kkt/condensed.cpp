@@ -138,7 +138,8 @@ class Condensed final : public Factorization {
     Analysed& a = *analysed_;
     const Index whole_entries = static_cast<Index>(a.whole_values.size());
     backend_.for_each(whole_entries, Scale{a.whole_values.data(), 1, off_diagonal});
-    const auto eliminated = backend_.reduce_later(a.m, EliminationWeights{a.weights.data(), diagonal + a.n, least});
+    const auto eliminated =
+        backend_.reduce_later(a.m, EliminationWeights{a.weights.data(), diagonal + a.n, least});
     double* condensed = a.condensed.data();
     a.entries.fold(
         WeightedProducts{off_diagonal, a.first.data(), a.second.data(), a.weights.data(), a.third.data()},

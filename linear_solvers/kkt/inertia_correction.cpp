@@ -83,7 +83,8 @@ bool InertiaCorrection::factorize_and_solve(const Request& request) {
     }
     checking_curvature = false;
     if (curvature == positive &&
-        system_.solve(request.r, request.rc, request.dv, request.dy, request.target, request.sequel) <= usable_error &&
+        system_.solve(request.r, request.rc, request.dv, request.dy, request.target, request.sequel) <=
+            usable_error &&
         !solver.factors_in_doubt())
       break;
     if (!solver.take_more_care() && !remedy_singularity(request)) return false;

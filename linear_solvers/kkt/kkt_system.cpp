@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <ranges>
 
 #include "core/errors.hpp"
 #include "kernels/backend/timed_range.hpp"
@@ -37,9 +38,11 @@ struct KktSystem::Assembly {
   std::vector<Index> sources;           ///< of each off-diagonal entry, among the derivative values
   std::vector<Index> diagonal_sources;  ///< of the diagonal of S; −1 where it has no entry
   std::vector<double> movable;
+  TypicalValues typical;
 };
 
-KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structure, const std::vector<bool>& fixed) {
+KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structure,
+                                             const std::vector<bool>& fixed) {
   const Index n = structure.hessian.rows();
   const Index m = structure.jacobian.rows();
   const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
@@ -90,12 +93,35 @@ KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structur
   return assembly;
 }
 
+/// Empty if no variable lacks both curvature and bounds.
+TypicalValues KktSystem::typical_values(const Assembly& assembly, Index first_of_jacobian,
+                                        const Foresight& foresight) {
+  const auto is_bare = [&](Index j) { return foresight.unbounded[j] && assembly.diagonal_sources[j] < 0; };
+  if (std::ranges::none_of(std::views::iota(0, size_of(foresight.unbounded)), is_bare)) return {};
+  TypicalValues values;
+  for (Index i = 0; i < size_of(assembly.kinds); ++i) {
+    const bool zero =
+        i < size_of(foresight.unbounded) ? is_bare(i) : assembly.kinds[i] == PivotKind::equality;
+    values.diagonal.push_back(zero ? 0 : infinity);
+  }
+  for (const Index source : assembly.sources) {
+    const Index p = source - first_of_jacobian;
+    values.off_diagonal.push_back(p >= 0 && p < size_of(foresight.jacobian) ? foresight.jacobian[p] : 0);
+  }
+  return values;
+}
+
 KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& structure,
-                     const std::vector<bool>& fixed, int expected_factorizations)
-    : KktSystem(context, structure, [&] {
-const TimedRange range(context.backend, &Timings::analysis);
-return plan_assembly(structure, fixed);
-}(), expected_factorizations) {}
+                     const std::vector<bool>& fixed, int expected_factorizations, const Foresight& foresight)
+    : KktSystem(
+          context, structure,
+          [&] {
+            const TimedRange range(context.backend, &Timings::analysis);
+            Assembly assembly = plan_assembly(structure, fixed);
+            assembly.typical = typical_values(assembly, structure.hessian.entries(), foresight);
+            return assembly;
+          }(),
+          expected_factorizations) {}
 
 Sparsity KktSystem::graph_of(const DerivativeStructure& structure) {
   const std::vector<bool> none(structure.hessian.rows() + structure.jacobian.rows(), false);
@@ -108,7 +134,8 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
-      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations),
+      solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations,
+              assembly.typical),
       rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
       sources_(backend_, assembly.sources),
       entry_rows_(backend_, low_rank_ > 0 ? solver_.sparsity().entry_rows() : std::vector<Index>()),
@@ -242,13 +269,14 @@ void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
   backend_.for_each(n_, FinishTermSizes{out, scale, hessian_diagonal_.data(), x});
 }
 
-double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target, const std::function<void()>& sequel) {
+double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target,
+                        const std::function<void()>& sequel) {
   backend_.for_each(n_, PrimalRhs{rhs_.data(), r, scale_.data(), movable_.data()});
   backend_.for_each(m_, DualRhs{rhs_.data() + n_, r + n_, rc, slack_inverse_.data(), scale_.data() + n_});
   const auto recover = [&](const double* solution) {
     backend_.for_each(n_, Multiply{dv, 1, solution, scale_.data()});
-    backend_.for_each(m_, RecoverSlackStep{dv + n_, dy, solution + n_, scale_.data() + n_, r + n_,
-                                           slack_inverse_.data()});
+    backend_.for_each(
+        m_, RecoverSlackStep{dv + n_, dy, solution + n_, scale_.data() + n_, r + n_, slack_inverse_.data()});
     if (sequel) sequel();
   };
   if (sequel) return solver_.solve(rhs_.data(), solution_.data(), target, std::cref(recover));

@@ -55,9 +55,15 @@ class KktSystem {
     singular,  ///< too few negative eigenvalues, or no usable factors
   };
 
+  /// What lets the first analysis pair the variables that will never have a diagonal entry.
+  struct Foresight {
+    std::vector<bool> unbounded;   ///< by variable
+    std::vector<double> jacobian;  ///< at the start
+  };
+
   /// `fixed` has an entry for each component of v.
   KktSystem(const SolveContext& context, const DerivativeStructure& structure, const std::vector<bool>& fixed,
-            int expected_factorizations);
+            int expected_factorizations, const Foresight& foresight = {});
 
   /// Where the matrix has entries off its diagonal, if nothing is fixed.
   static Sparsity graph_of(const DerivativeStructure& structure);
@@ -94,8 +100,9 @@ class KktSystem {
   struct Assembly;
   KktSystem(const SolveContext& context, const DerivativeStructure& structure, Assembly assembly,
             int expected_factorizations);
-  static Assembly plan_assembly(const DerivativeStructure& structure,
-                                const std::vector<bool>& fixed);
+  static Assembly plan_assembly(const DerivativeStructure& structure, const std::vector<bool>& fixed);
+  static TypicalValues typical_values(const Assembly& assembly, Index first_of_jacobian,
+                                      const Foresight& foresight);
 
   const double* curvature_deficits();
   void form_diagonal(Regularization regularization);

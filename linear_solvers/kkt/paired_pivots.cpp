@@ -154,33 +154,30 @@ class Pairable final : public Factorization {
   std::string description() const override { return inner_->description(); }
 
   void analyse(const Sparsity& off_diagonal, std::span<const PivotKind> kinds) override {
+    analyse_with(off_diagonal, kinds, {});
+  }
+
+  void analyse_with(const Sparsity& off_diagonal, std::span<const PivotKind> kinds,
+                    const TypicalValues& values) override {
     graph_ = &off_diagonal;
     kinds_ = kinds;
     may_pair_ = true;
-    inner_->analyse(off_diagonal, kinds);
-    congruence_.reset();
+    PivotPairs pairs;
+    if (!values.diagonal.empty())
+      pairs = match_weak_pivots(*graph_, kinds_, values.off_diagonal, values.diagonal);
+    if (!are_many(pairs.of_weak_variables)) pairs = {};
+    analyse_in_pairs(std::move(pairs), values.off_diagonal);
   }
 
   // A new analysis costs several factorizations, so there is only one, and only for pivots that are many.
   bool pair_weak_pivots(const double* off_diagonal, const double* diagonal) override {
-    constexpr Index rows_for_each_pair = 100;
-    const Index least = 1 + graph_->rows() / rows_for_each_pair;
     if (!std::exchange(may_pair_, false)) return false;
     std::vector<double> values = download(backend_, off_diagonal, graph_->entries());
     PivotPairs pairs =
         match_weak_pivots(*graph_, kinds_, values, download(backend_, diagonal, graph_->rows()));
-    const auto count = [](const std::vector<Index>& partners) {
-      return std::ranges::count_if(partners, [](Index row) { return row >= 0; });
-    };
-    if (count(pairs.all) < least) return false;
+    if (!are_many(pairs.all)) return false;
     inner_->analyse(no_rows_, {});  // frees the old factors before anything new is built
-    if (count(pairs.of_weak_variables) > 0) {
-      mixing_ = plan_mixing(*graph_, std::move(pairs.of_weak_variables), values);
-      if (!inner_->mix(mixing_)) congruence_.emplace(backend_, *graph_, mixing_);
-    }
-    values = std::vector<double>();
-    inner_->keep_together(pairs.all);
-    inner_->analyse(congruence_ ? congruence_->sparsity() : *graph_, kinds_);
+    analyse_in_pairs(std::move(pairs), std::move(values));
     return true;
   }
 
@@ -199,6 +196,25 @@ class Pairable final : public Factorization {
   }
 
  private:
+  static std::ptrdiff_t count(const std::vector<Index>& partners) {
+    return std::ranges::count_if(partners, [](Index row) { return row >= 0; });
+  }
+  bool are_many(const std::vector<Index>& partners) const {
+    constexpr Index rows_for_each_pair = 100;
+    return count(partners) > graph_->rows() / rows_for_each_pair;
+  }
+
+  void analyse_in_pairs(PivotPairs pairs, std::vector<double> values) {
+    congruence_.reset();
+    if (count(pairs.of_weak_variables) > 0) {
+      mixing_ = plan_mixing(*graph_, std::move(pairs.of_weak_variables), values);
+      if (!inner_->mix(mixing_)) congruence_.emplace(backend_, *graph_, mixing_);
+    }
+    values = std::vector<double>();
+    inner_->keep_together(pairs.all);
+    inner_->analyse(congruence_ ? congruence_->sparsity() : *graph_, kinds_);
+  }
+
   Backend& backend_;
   const Sparsity* graph_ = nullptr;
   const Sparsity no_rows_;

@@ -41,11 +41,15 @@ std::shared_ptr<KktAnalysis> find_analysis(const SolveContext& context, Sparsity
 }  // namespace
 
 RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
-                             int expected_factorizations)
+                             int expected_factorizations, const TypicalValues& typical)
     : context_(context),
       analysis_(find_analysis(context, std::move(off_diagonal), std::move(kinds))),
-      settings_{resolve_threads(context.options.threads), expected_factorizations, context.ranks,
-                &analysis_->deadline, nullptr, context.options.cudss_deterministic == "on"},
+      settings_{resolve_threads(context.options.threads),
+                expected_factorizations,
+                context.ranks,
+                &analysis_->deadline,
+                nullptr,
+                context.options.cudss_deterministic == "on"},
       size_(sparsity().rows()),
       watched_rows_(size_),
       rows_(context.backend, sparsity(), size_),
@@ -54,13 +58,13 @@ RefinedSolver::RefinedSolver(const SolveContext& context, Sparsity off_diagonal,
       residual_(context.backend, size_),
       candidate_(context.backend, size_) {
   analysis_->deadline = {context.clock, context.options.time_limit};
-  if (!analysis_->fast) analysis_->fast = analyse_first_choice();
+  if (!analysis_->fast) analysis_->fast = analyse_first_choice(typical);
   active_ = analysis_->fast.get();
   context.result.linear_solver = active_->description();
   context.log.line("linear solver {}", context.result.linear_solver);
 }
 
-std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
+std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice(const TypicalValues& typical) {
   const TimedRange range(context_.backend, &Timings::analysis);
   Backend& backend = context_.backend;
   const Options& options = context_.options;
@@ -74,8 +78,10 @@ std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice() {
   } else if (name != "mumps") {
     factorization = make_pairable(backend, std::move(factorization));
   }
-  factorization->analyse(sparsity(), analysis_->kinds);
-  if (context_.sharing == nullptr || !std::exchange(context_.sharing->reused, false)) ++context_.result.counts.analyses;
+  factorization->analyse_with(sparsity(), analysis_->kinds, typical);
+  analysis_->has_history = !typical.diagonal.empty();
+  if (context_.sharing == nullptr || !std::exchange(context_.sharing->reused, false))
+    ++context_.result.counts.analyses;
   return factorization;
 }
 
@@ -134,9 +140,10 @@ bool RefinedSolver::factorize(Index most_negative) {
     context_.backend.for_each(count, Shift{candidate_.data() + first, -PivotPolicy::lift});
   }
   const bool usable = active_->factorize(off_diagonal_.data(), (lifted ? candidate_ : diagonal_).data());
-  // The factors of a positive definite matrix are stable in any order. Those of a condensed one are of another
-  // matrix, and a GPU's are checked all the same, which costs it no wait.
-  const bool definite = can_pivot_ && !waits_cost() && inertia().positive == size_ && inertia().perturbed == 0;
+  // The factors of a positive definite matrix are stable in any order. Those of a condensed one are of
+  // another matrix, and a GPU's are checked all the same, which costs it no wait.
+  const bool definite =
+      can_pivot_ && !waits_cost() && inertia().positive == size_ && inertia().perturbed == 0;
   unrefined_error_ = definite ? machine_epsilon : infinity;
   factors_in_doubt_ = lifted || (!pivoting_ && active_->inertia().perturbed > 0);
   // A factorization that pivots knows its size only now.
@@ -151,7 +158,8 @@ void RefinedSolver::apply_inverse(const double* rhs, double* solution) {
 
 Later<FinishResidual::Result> RefinedSolver::update_residual(const double* rhs, const double* solution) {
   rows_.multiply(off_diagonal_.data(), solution, residual_.data());
-  return context_.backend.reduce_later(size_, FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
+  return context_.backend.reduce_later(size_,
+                                       FinishResidual{residual_.data(), rhs, diagonal_.data(), solution});
 }
 
 double RefinedSolver::solve(const double* rhs, double* solution, double target, const Sequel& sequel) {
@@ -179,7 +187,8 @@ double RefinedSolver::refine(const double* rhs, double* solution, double target,
   double change = factors_in_doubt_ && watched_rows_ > 0 ? infinity : 0;
   Later<FinishResidual::Result> norms = update_residual(rhs, solution);
   // A step that will probably be needed is launched without waiting to hear so.
-  const bool expected = waits_cost() && (change > 0 || (unrefined_error_ > target && unrefined_error_ < infinity));
+  const bool expected =
+      waits_cost() && (change > 0 || (unrefined_error_ > target && unrefined_error_ < infinity));
   if (!expected) anticipate(solution);
   for (int step = 0; step < max_refinement_steps; ++step) {
     if (step > 0 || !expected) {
@@ -198,7 +207,8 @@ double RefinedSolver::refine(const double* rhs, double* solution, double target,
 
     const double error = backward_error(*norms), refined = backward_error(*refined_norms);
     if (step == 0 && error > 0) unrefined_error_ = error;
-    const double last_change = std::exchange(change, correction->max() > 0 ? correction->max() / whole->max() : 0);
+    const double last_change =
+        std::exchange(change, correction->max() > 0 ? correction->max() / whole->max() : 0);
     if (refined >= std::max(error, target)) {
       sequel_done = false;
       break;

@@ -20,16 +20,16 @@ struct KktAnalysis {
   Deadline deadline;  ///< of the solve that is using them
   std::unique_ptr<Factorization> fast;
   std::unique_ptr<Factorization> fallback;  ///< for a first choice that cannot pivot
-  bool has_history = false;  ///< the values of some solve may have changed how it pivots
+  bool has_history = false;                 ///< the values of some solve may have changed how it pivots
 };
 
 /// A symmetric matrix on a back end, with solutions that are accurate for the matrix itself, whatever the
 /// factorization perturbed: by refinement, and where that fails by a factorization that pivots.
 class RefinedSolver {
  public:
-  /// `off_diagonal` has both triangles.
+  /// `off_diagonal` has both triangles. `typical` may be empty.
   RefinedSolver(const SolveContext& context, Sparsity off_diagonal, std::vector<PivotKind> kinds,
-                int expected_factorizations);
+                int expected_factorizations, const TypicalValues& typical = {});
 
   const SolveContext& context() const { return context_; }
   const Sparsity& sparsity() const { return analysis_->sparsity; }
@@ -73,7 +73,7 @@ class RefinedSolver {
   bool factors_in_doubt() const { return factors_in_doubt_; }
 
  private:
-  std::unique_ptr<Factorization> analyse_first_choice();
+  std::unique_ptr<Factorization> analyse_first_choice(const TypicalValues& typical);
   Factorization& fallback();
   bool replaced_many() const;
   bool waits_cost() const { return !context_.backend.traits().shares_host_memory; }

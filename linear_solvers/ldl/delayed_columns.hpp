@@ -8,8 +8,9 @@
 
 namespace thalweg {
 
-/// Delays may add this many times the planned work, or on a GPU take this many times the planned memory. Where
-/// many constraints share a few variables, delaying them all would make one dense front of the whole matrix.
+/// Delays may add this many times the planned work, or on a GPU take this many times the planned memory.
+/// Where many constraints share a few variables, delaying them all would make one dense front of the whole
+/// matrix.
 inline constexpr double delay_allowance = 8;
 /// The threshold is lowered by this factor until the delays fit.
 inline constexpr double threshold_cut = 0.01;

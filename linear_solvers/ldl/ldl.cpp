@@ -35,10 +35,14 @@ class Ldl final : public Factorization {
     pivoting_.reset();
     mixing_ = std::exchange(next_mixing_, nullptr);
     const OrderingGoal goal{settings_.expected_factorizations, false, std::exchange(partners_, {})};
-    const SharedPlans::Plan plan = SharedPlans::find(settings_, off_diagonal, kinds, false, [&] {
-      return plan_for(mixing_ != nullptr ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
-                                         : choose_ordering(off_diagonal, kinds, goal));
-    });
+    // A plan with a mixing has the signs of one matrix in it.
+    Sharing* sharing = std::exchange(settings_.sharing, nullptr);
+    const SharedPlans::Plan plan =
+        SharedPlans::find(mixing_ == nullptr ? sharing : nullptr, off_diagonal, kinds, goal, [&] {
+          return plan_for(mixing_ != nullptr
+                              ? choose_ordering(mixing_->mixed_graph(off_diagonal), kinds, goal)
+                              : choose_ordering(off_diagonal, kinds, goal));
+        });
     description_ = fmt::format("ldl ({} order, {:.0f} entries in L, {:.2g} operations)", plan->ordering,
                                plan->entries, plan->operations);
     prepare(plan);
@@ -53,7 +57,9 @@ class Ldl final : public Factorization {
   void limit_negative_eigenvalues(Index most) override { most_negative_ = most; }
 
   bool factorize(const double* off_diagonal, const double* diagonal) override {
-    if (!wanted()) prepare(std::make_shared<SupernodalPlan>(plan_for(tree_of((fixed_ ? fixed_ : pivoting_)->plan().order))));
+    if (!wanted())
+      prepare(
+          std::make_shared<SupernodalPlan>(plan_for(tree_of((fixed_ ? fixed_ : pivoting_)->plan().order))));
     active_ = wanted().get();
     return active_->factorize(off_diagonal, diagonal, most_negative_, threshold_);
   }

@@ -18,8 +18,8 @@ namespace thalweg {
 class Multifrontal {
  public:
   /// For `pivoting` the plan must have no thin columns.
-  Multifrontal(std::shared_ptr<const SupernodalPlan> plan, std::span<const PivotKind> kinds, const FactorizationSettings& settings,
-               InstructionSet set, bool pivoting);
+  Multifrontal(std::shared_ptr<const SupernodalPlan> plan, std::span<const PivotKind> kinds,
+               const FactorizationSettings& settings, InstructionSet set, bool pivoting);
 
   const SupernodalPlan& plan() const { return plan_; }
 

@@ -11,6 +11,7 @@
 
 #include "core/errors.hpp"
 #include "core/huge_pages.hpp"
+#include "linear_solvers/ldl/cyclic_reduction.hpp"
 #include "linear_solvers/ldl/metis_guard.hpp"
 #include "linear_solvers/ldl/two_ended_order.hpp"
 
@@ -152,8 +153,8 @@ std::vector<Index> postpone_equalities(const Sparsity& graph, std::span<const Pi
   return result;
 }
 
-/// Nanoseconds, roughly, for one factorization and its solves. A GPU has arithmetic to spare, but each tile of
-/// columns on the longest path costs it some hand-overs between teams, in each of about eight sweeps.
+/// Nanoseconds, roughly, for one factorization and its solves. A GPU has arithmetic to spare, but each tile
+/// of columns on the longest path costs it some hand-overs between teams, in each of about eight sweeps.
 double predicted_time(const EliminationTree& tree, OrderingGoal goal) {
   return goal.shallow ? 0.002 * tree.operations + 0.5 * tree.entries + 1500.0 * height_of(tree)
                       : 0.06 * tree.operations + 8 * tree.entries;
@@ -186,19 +187,33 @@ EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind
   for (Index row = 0; row < size_of(goal.partners); ++row) {
     if (goal.partners[row] >= 0) kinds[row] = kinds[goal.partners[row]] = PivotKind::negative;
   }
-  EliminationTree by_degree =
-      tree_for(graph, kinds, order_in_pairs(graph, goal.partners, minimum_degree), "AMD", goal);
-  const double time = predicted_time(by_degree, goal);
-  // Dissection typically saves a third of the arithmetic, and nearly all the levels of a chain.
-  const double possible_saving = (goal.shallow ? 0.9 : 0.33) * goal.factorizations * time;
+  const auto tree_by = [&](const auto& method, std::string_view name) {
+    return tree_for(graph, kinds, order_in_pairs(graph, goal.partners, method), name, goal);
+  };
+  std::vector<Index> first_order;
+  EliminationTree best = tree_by(
+      [&](const Sparsity& nodes) {
+        return goal.shallow ? first_order = minimum_degree(nodes) : minimum_degree(nodes);
+      },
+      "AMD");
+  const auto consider = [&](EliminationTree other) {
+    if (predicted_time(other, goal) < predicted_time(best, goal)) best = std::move(other);
+  };
+  // Cuts that are a few columns' lengths apart add little fill, and there must be many.
+  const auto spacing = static_cast<Index>(8 + 4 * std::sqrt(best.operations / std::max(1, graph.rows())));
+  if (goal.shallow && height_of(best) > 8 * spacing)
+    consider(tree_by([&](const Sparsity& nodes) { return reduce_cyclically(nodes, first_order, spacing); },
+                     "cyclic"));
+
+  const double time = predicted_time(best, goal);
+  // Dissection typically saves a third of the arithmetic, and half of a tree's height.
+  const double possible_saving = (goal.shallow ? 0.5 : 0.33) * goal.factorizations * time;
   const double pairs =
       static_cast<double>(std::ranges::count_if(goal.partners, [](Index row) { return row >= 0; }));
   const double dissection_time =
       (4000.0 * graph.rows() + 400.0 * graph.entries()) * (1 - pairs / std::max(1, graph.rows()));
-  if (possible_saving <= dissection_time) return by_degree;
-  EliminationTree by_dissection =
-      tree_for(graph, kinds, order_in_pairs(graph, goal.partners, nested_dissection), "METIS", goal);
-  return predicted_time(by_dissection, goal) < time ? std::move(by_dissection) : std::move(by_degree);
+  if (possible_saving > dissection_time) consider(tree_by(nested_dissection, "METIS"));
+  return best;
 }
 
 }  // namespace thalweg

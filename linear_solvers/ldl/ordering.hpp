@@ -12,7 +12,7 @@ struct OrderingGoal {
 };
 
 /// Chooses the pivot order: minimum degree (AMD), or nested dissection (METIS) where the work that it may
-/// save repays its own cost. Dense rows come last.
+/// save repays its own cost. For a shallow tree, cyclic reduction is a third choice. Dense rows come last.
 EliminationTree choose_ordering(const Sparsity& graph, std::span<const PivotKind> kinds, OrderingGoal goal);
 
 /// The quickest order to find, for estimates.

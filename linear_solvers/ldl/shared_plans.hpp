@@ -4,7 +4,7 @@
 #include <memory>
 #include <mutex>
 
-#include "linear_solvers/factorization.hpp"
+#include "linear_solvers/ldl/ordering.hpp"
 #include "linear_solvers/ldl/supernodal_plan.hpp"
 
 namespace thalweg {
@@ -15,21 +15,23 @@ class SharedPlans {
  public:
   using Plan = std::shared_ptr<const SupernodalPlan>;
 
-  /// Calls `make`, unless the settings name shared plans that have this one. It clears that setting, since a
-  /// factorization's later analyses depend on the values.
-  static Plan find(FactorizationSettings& settings, const Sparsity& graph, std::span<const PivotKind> kinds,
-                   bool for_teams, const std::function<SupernodalPlan()>& make);
+  /// Calls `make`, unless `sharing` has this plan already. That may be null.
+  static Plan find(Sharing* sharing, const Sparsity& graph, std::span<const PivotKind> kinds,
+                   OrderingGoal goal, const std::function<SupernodalPlan()>& make);
 
  private:
   struct Entry {
     Sparsity graph;
     std::vector<PivotKind> kinds;
-    std::pair<int, bool> goal;
+    std::vector<Index> partners;
+    int factorizations;
+    bool shallow;
     std::mutex making;
     Plan plan;
   };
 
-  std::shared_ptr<Entry> entry_for(const Sparsity& graph, std::span<const PivotKind> kinds, std::pair<int, bool> goal);
+  std::shared_ptr<Entry> entry_for(const Sparsity& graph, std::span<const PivotKind> kinds,
+                                   OrderingGoal goal);
 
   std::mutex searching_;
   std::vector<std::shared_ptr<Entry>> entries_;  ///< the one used last comes first

@@ -78,8 +78,8 @@ struct PlanGoal {
 
 /// With a `mixing`, the tree is that of its mixed graph. Throws an Error if the factor has more entries than
 /// a Position can number.
-SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree,
-                               PlanGoal goal = {}, const Mixing* mixing = nullptr);
+SupernodalPlan plan_supernodes(const Sparsity& graph, const EliminationTree& tree, PlanGoal goal = {},
+                               const Mixing* mixing = nullptr);
 
 /// Nanoseconds, roughly, that a supernode adds to a factorization and its solves.
 double front_time(double width, double below);

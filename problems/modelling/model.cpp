@@ -107,7 +107,8 @@ void Model::set_constraint_bounds(Index constraint, double lower, double upper) 
 void Model::set_value(const Parameter& parameter, double value) {
   check_range(parameter.index_, size_of(state_->parameters), "parameter");
   state_->parameters[parameter.index_] = value;
-  const auto& slots = (state_->original != nullptr ? state_->original : state_.get())->finder.parameter_slots();
+  const auto& slots =
+      (state_->original != nullptr ? state_->original : state_.get())->finder.parameter_slots();
   if (parameter.index_ >= size_of(slots)) return;  // no formula uses it yet
   for (const PatternModel::Slot& slot : slots[parameter.index_]) {
     state_->patterns->set_parameter(slot, value);

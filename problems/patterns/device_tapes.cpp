@@ -40,8 +40,9 @@ DeviceTapes::DeviceTapes(Backend& backend, const EvaluationPlan& plan)
   if (wish == Compiling::where_it_pays && compiling_pays()) runs_before_compiling_ = runs_of_one_point;
 }
 
-/// The interpreter moves each operand through memory, which takes a GPU some tens of microseconds from this much
-/// work on. The compiler's time grows with the instructions, and a solve that ends first has to wait for it.
+/// The interpreter moves each operand through memory, which takes a GPU some tens of microseconds from this
+/// much work on. The compiler's time grows with the instructions, and a solve that ends first has to wait for
+/// it.
 bool DeviceTapes::compiling_pays() const {
   constexpr double least_work = 2e6;
   constexpr std::size_t most_instructions = 5000;
@@ -88,8 +89,10 @@ void DeviceTapes::run(const Stage& stage, double* workspace) {
   if (stage.native != nullptr) {
     // About a third of the instructions load or store.
     backend_.note_work(sizeof(double) * stage.plan->work / 3, stage.plan->work);
-    const TapeArguments arguments{stage.blocks.data(), constants_.data(), variables_.data(), parameters_.data(), workspace};
-    kernels_->launch(stage.native, size_of(stage.plan->blocks), instances_per_block, &arguments, sizeof(arguments));
+    const TapeArguments arguments{stage.blocks.data(), constants_.data(), variables_.data(),
+                                  parameters_.data(), workspace};
+    kernels_->launch(stage.native, size_of(stage.plan->blocks), instances_per_block, &arguments,
+                     sizeof(arguments));
   } else if (backend_.traits().simd) {
     interpret<simd_lanes>(stage, workspace);
   } else {

@@ -8,7 +8,8 @@
 namespace thalweg {
 
 /// Runs a plan's tapes on a back end: as native kernels once a compiler has made them, and otherwise by the
-/// interpreter. The two give the same bits, so a solve need not wait for the compiler. The plan must outlive this.
+/// interpreter. The two give the same bits, so a solve need not wait for the compiler. The plan must outlive
+/// this.
 class DeviceTapes {
  public:
   DeviceTapes(Backend& backend, const EvaluationPlan& plan);

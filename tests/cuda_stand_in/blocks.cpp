@@ -1,5 +1,6 @@
 // Runs a grid. Each thread of a kernel with barriers is a fiber, which runs as far as it can before the next
-// one starts, so a missing barrier gives a wrong result. Several blocks take turns, and the last starts first.
+// one starts, so a missing barrier gives a wrong result. Several blocks take turns, and the last starts
+// first.
 
 #include <array>
 #include <boost/context/fiber.hpp>
@@ -22,8 +23,15 @@ class Block final : public Scheduler {
     launch_ = &launch;
     backwards_ = (number + launches_++) % 2 == 1;
     std::memset(shared_.data(), 0xFF, launch.shared_bytes);
-    first_ = {machine().memory[device].arena(), this, shared_.data(), launch.shared_bytes,
-              (launch.kernel->shared_bytes + 15) / 16 * 16, 0, launch.threads, number, launch.blocks};
+    first_ = {machine().memory[device].arena(),
+              this,
+              shared_.data(),
+              launch.shared_bytes,
+              (launch.kernel->shared_bytes + 15) / 16 * 16,
+              0,
+              launch.threads,
+              number,
+              launch.blocks};
     if (!launch.kernel->cooperative) return;
     while (lanes_.size() < launch.threads) add_lane();
     for (std::uint32_t k = 0; k < launch.threads; ++k) {
@@ -167,7 +175,8 @@ class Block final : public Scheduler {
 
 }  // namespace
 
-KernelLaunch::KernelLaunch(const void* function, dim3 grid, dim3 block, void** parameters, std::size_t dynamic_shared)
+KernelLaunch::KernelLaunch(const void* function, dim3 grid, dim3 block, void** parameters,
+                           std::size_t dynamic_shared)
     : kernel(&find_kernel(function)),
       blocks(grid.x),
       threads(block.x),
@@ -190,7 +199,8 @@ void KernelLaunch::run(int device) const {
   static auto& resident = *new std::array<Block, 3>;
   ++machine().counts.kernels;
   std::uint32_t left = blocks;
-  for (; left > 0 && !kernel->cooperative; resident[0].run_without_fibers()) resident[0].begin(*this, device, --left);
+  for (; left > 0 && !kernel->cooperative; resident[0].run_without_fibers())
+    resident[0].begin(*this, device, --left);
   for (int idle_turns = 0, running = 1; running > 0;) {
     running = 0;
     for (Block& block : resident) {

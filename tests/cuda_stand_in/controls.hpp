@@ -16,7 +16,7 @@ struct Counts {
 
 extern "C" {
 void stand_in_counts(stand_in::Counts* counts);
-/// Makes a function of any of the libraries fail, from its call after this many on. A negative count ends that.
-/// THALWEG_STAND_IN_FAIL=function:count does the same for a whole process.
+/// Makes a function of any of the libraries fail, from its call after this many on. A negative count ends
+/// that. THALWEG_STAND_IN_FAIL=function:count does the same for a whole process.
 void stand_in_fail(const char* function, int calls);
 }

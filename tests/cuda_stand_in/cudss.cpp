@@ -1,5 +1,6 @@
-// cuDSS without pivoting. Left to itself it orders by minimum degree, which takes most constraints before their
-// variables. In its deterministic mode it solves an indefinite system with zeros, as release 0.8 is reported to.
+// cuDSS without pivoting. Left to itself it orders by minimum degree, which takes most constraints before
+// their variables. In its deterministic mode it solves an indefinite system with zeros, as release 0.8 is
+// reported to.
 
 #include <amd.h>
 #include <cudss.h>
@@ -19,10 +20,12 @@ struct cudssContext : Handle {
 };
 struct cudssConfig {
   double epsilon = 1e-13;
-  std::map<cudssConfigParam_t, int> integers{
-      {CUDSS_CONFIG_REORDERING_ALG, CUDSS_REORDERING_ALG_DEFAULT}, {CUDSS_CONFIG_MATCHING_ALG, CUDSS_MATCHING_ALG_AUTO},
-      {CUDSS_CONFIG_PIVOT_TYPE, CUDSS_PIVOT_AUTO},                 {CUDSS_CONFIG_IR_N_STEPS, 0},
-      {CUDSS_CONFIG_DETERMINISTIC_MODE, 0},                        {CUDSS_CONFIG_HOST_NTHREADS, -1}};
+  std::map<cudssConfigParam_t, int> integers{{CUDSS_CONFIG_REORDERING_ALG, CUDSS_REORDERING_ALG_DEFAULT},
+                                             {CUDSS_CONFIG_MATCHING_ALG, CUDSS_MATCHING_ALG_AUTO},
+                                             {CUDSS_CONFIG_PIVOT_TYPE, CUDSS_PIVOT_AUTO},
+                                             {CUDSS_CONFIG_IR_N_STEPS, 0},
+                                             {CUDSS_CONFIG_DETERMINISTIC_MODE, 0},
+                                             {CUDSS_CONFIG_HOST_NTHREADS, -1}};
 };
 struct cudssMatrix {
   std::int64_t size, entries;
@@ -37,14 +40,16 @@ struct cudssData {
 
 namespace {
 
-constexpr auto serve_dss = serve_with<CUDSS_STATUS_SUCCESS, CUDSS_STATUS_INVALID_VALUE, CUDSS_STATUS_EXECUTION_FAILED>;
+constexpr auto serve_dss =
+    serve_with<CUDSS_STATUS_SUCCESS, CUDSS_STATUS_INVALID_VALUE, CUDSS_STATUS_EXECUTION_FAILED>;
 
 void analyse(const cudssConfig& config, cudssData& data, const cudssMatrix& a) {
   machine().require_on_device(a.start, (a.size + 1) * sizeof(int), "cuDSS's row offsets");
   machine().require_on_device(a.columns, a.entries * sizeof(int), "cuDSS's columns");
   require(a.start[0] == 0 && a.start[a.size] == a.entries, "the row offsets span the entries");
   for (int i = 0; i < a.size; ++i) {
-    require(std::is_sorted(a.columns + a.start[i], a.columns + a.start[i + 1]) && a.columns[a.start[i + 1] - 1] == i,
+    require(std::is_sorted(a.columns + a.start[i], a.columns + a.start[i + 1]) &&
+                a.columns[a.start[i + 1] - 1] == i,
             "each row of the lower triangle ascends to its diagonal");
   }
   std::vector<int> order(a.size);
@@ -58,13 +63,18 @@ void solve(const cudssConfig& config, const cudssData& data, const cudssMatrix& 
   machine().require_on_device(b.values, b.size * sizeof(double), "cuDSS's right-hand side");
   machine().require_on_device(x.values, x.size * sizeof(double), "cuDSS's solution");
   data.ldl->solve(b.values, x.values);
-  if (config.integers.at(CUDSS_CONFIG_DETERMINISTIC_MODE) != 0 && data.ldl->negative > 0) std::fill_n(x.values, x.size, 0);
+  if (config.integers.at(CUDSS_CONFIG_DETERMINISTIC_MODE) != 0 && data.ldl->negative > 0)
+    std::fill_n(x.values, x.size, 0);
 }
 
 }  // namespace
 
-cudssStatus_t cudssCreate(cudssHandle_t* handle) { return serve_dss(__func__, [&] { *handle = new cudssContext; }); }
-cudssStatus_t cudssDestroy(cudssHandle_t handle) { return serve_dss(__func__, [&] { delete handle; }); }
+cudssStatus_t cudssCreate(cudssHandle_t* handle) {
+  return serve_dss(__func__, [&] { *handle = new cudssContext; });
+}
+cudssStatus_t cudssDestroy(cudssHandle_t handle) {
+  return serve_dss(__func__, [&] { delete handle; });
+}
 cudssStatus_t cudssSetStream(cudssHandle_t handle, cudaStream_t stream) {
   return serve_dss(__func__, [&] { handle->stream = stream; });
 }
@@ -72,9 +82,14 @@ cudssStatus_t cudssSetThreadingLayer(cudssHandle_t handle, const char* /*file*/)
   return serve_dss(__func__, [&] { handle->has_threading_layer = true; });
 }
 
-cudssStatus_t cudssConfigCreate(cudssConfig_t* config) { return serve_dss(__func__, [&] { *config = new cudssConfig; }); }
-cudssStatus_t cudssConfigDestroy(cudssConfig_t config) { return serve_dss(__func__, [&] { delete config; }); }
-cudssStatus_t cudssConfigSet(cudssConfig_t config, cudssConfigParam_t parameter, const void* value, size_t bytes) {
+cudssStatus_t cudssConfigCreate(cudssConfig_t* config) {
+  return serve_dss(__func__, [&] { *config = new cudssConfig; });
+}
+cudssStatus_t cudssConfigDestroy(cudssConfig_t config) {
+  return serve_dss(__func__, [&] { delete config; });
+}
+cudssStatus_t cudssConfigSet(cudssConfig_t config, cudssConfigParam_t parameter, const void* value,
+                             size_t bytes) {
   return serve_dss(__func__, [&] {
     const bool real = parameter == CUDSS_CONFIG_PIVOT_EPSILON;
     require(real || config->integers.contains(parameter), "the stand-in knows the setting");
@@ -94,18 +109,21 @@ cudssStatus_t cudssDataDestroy(cudssHandle_t /*handle*/, cudssData_t data) {
 }
 cudssStatus_t cudssDataSet(cudssHandle_t /*handle*/, cudssData_t /*data*/, cudssDataParam_t parameter,
                            const void* /*value*/, size_t bytes) {
-  return serve_dss(__func__, [&] { require(parameter == CUDSS_DATA_INFO && bytes == sizeof(int), "only the error is reset"); });
+  return serve_dss(__func__, [&] {
+    require(parameter == CUDSS_DATA_INFO && bytes == sizeof(int), "only the error is reset");
+  });
 }
 
-cudssStatus_t cudssDataGet(cudssHandle_t /*handle*/, cudssData_t data, cudssDataParam_t parameter, void* value,
-                           size_t bytes, size_t* written) {
+cudssStatus_t cudssDataGet(cudssHandle_t /*handle*/, cudssData_t data, cudssDataParam_t parameter,
+                           void* value, size_t bytes, size_t* written) {
   return serve_dss(__func__, [&] {
     require(data->factorized && data->queued == 0, "the factorization has ended before it is asked about");
     const std::map<cudssDataParam_t, std::vector<int>> known{
         {CUDSS_DATA_INFO, {0}},
         {CUDSS_DATA_NPIVOTS, {data->ldl->replaced}},
         {CUDSS_DATA_INERTIA, {data->ldl->positive, data->ldl->negative}}};
-    require(known.contains(parameter) && bytes >= known.at(parameter).size() * sizeof(int), "the answer has room");
+    require(known.contains(parameter) && bytes >= known.at(parameter).size() * sizeof(int),
+            "the answer has room");
     *written = known.at(parameter).size() * sizeof(int);
     std::memcpy(value, known.at(parameter).data(), *written);
   });
@@ -123,7 +141,8 @@ cudssStatus_t cudssMatrixCreateDn(cudssMatrix_t* matrix, int64_t rows, int64_t c
 cudssStatus_t cudssMatrixCreateCsr(cudssMatrix_t* matrix, int64_t rows, int64_t columns, int64_t entries,
                                    const void* start, const void* end, const void* column, const void* values,
                                    cudaDataType_t offset_type, cudaDataType_t index_type, cudaDataType_t type,
-                                   cudssMatrixType_t kind, cudssMatrixViewType_t view, cudssIndexBase_t base) {
+                                   cudssMatrixType_t kind, cudssMatrixViewType_t view,
+                                   cudssIndexBase_t base) {
   return serve_dss(__func__, [&] {
     require(rows == columns && rows > 0 && end == nullptr, "a matrix is square, in three arrays");
     require(offset_type == CUDA_R_32I && index_type == CUDA_R_32I && type == CUDA_R_64F &&
@@ -133,7 +152,9 @@ cudssStatus_t cudssMatrixCreateCsr(cudssMatrix_t* matrix, int64_t rows, int64_t 
                               static_cast<double*>(const_cast<void*>(values))};
   });
 }
-cudssStatus_t cudssMatrixDestroy(cudssMatrix_t matrix) { return serve_dss(__func__, [&] { delete matrix; }); }
+cudssStatus_t cudssMatrixDestroy(cudssMatrix_t matrix) {
+  return serve_dss(__func__, [&] { delete matrix; });
+}
 
 cudssStatus_t cudssExecute(cudssHandle_t handle, int phase, cudssConfig_t config, cudssData_t data,
                            cudssMatrix_t matrix, cudssMatrix_t solution, cudssMatrix_t rhs) {

@@ -32,20 +32,27 @@ const char* cusparseGetErrorString(cusparseStatus_t status) {
 cusparseStatus_t cusparseCreate(cusparseHandle_t* handle) {
   return serve_sparse(__func__, [&] { *handle = new cusparseContext; });
 }
-cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) { return serve_sparse(__func__, [&] { delete handle; }); }
+cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) {
+  return serve_sparse(__func__, [&] { delete handle; });
+}
 cusparseStatus_t cusparseSetStream(cusparseHandle_t handle, cudaStream_t stream) {
   return serve_sparse(__func__, [&] { handle->stream = stream; });
 }
 
-cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t* matrix, int64_t rows, int64_t columns, int64_t entries,
-                                   void* start, void* column, void* values, cusparseIndexType_t start_type,
-                                   cusparseIndexType_t column_type, cusparseIndexBase_t base, cudaDataType type) {
+cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t* matrix, int64_t rows, int64_t columns,
+                                   int64_t entries, void* start, void* column, void* values,
+                                   cusparseIndexType_t start_type, cusparseIndexType_t column_type,
+                                   cusparseIndexBase_t base, cudaDataType type) {
   return serve_sparse(__func__, [&] {
-    require(start_type == CUSPARSE_INDEX_32I && column_type == CUSPARSE_INDEX_32I && base == CUSPARSE_INDEX_BASE_ZERO &&
-                type == CUDA_R_64F,
+    require(start_type == CUSPARSE_INDEX_32I && column_type == CUSPARSE_INDEX_32I &&
+                base == CUSPARSE_INDEX_BASE_ZERO && type == CUDA_R_64F,
             "the stand-in's matrices have doubles, and 32-bit indices from 0");
     require(values != nullptr && entries <= rows * columns, "a matrix has values, and room for them");
-    *matrix = new cusparseSpMatDescr{rows, columns, entries, static_cast<int*>(start), static_cast<int*>(column),
+    *matrix = new cusparseSpMatDescr{rows,
+                                     columns,
+                                     entries,
+                                     static_cast<int*>(start),
+                                     static_cast<int*>(column),
                                      static_cast<double*>(values)};
   });
 }
@@ -56,7 +63,8 @@ cusparseStatus_t cusparseSpMatSetValues(cusparseSpMatDescr_t matrix, void* value
   return serve_sparse(__func__, [&] { matrix->values = static_cast<double*>(values); });
 }
 
-cusparseStatus_t cusparseCreateDnVec(cusparseDnVecDescr_t* vector, int64_t size, void* values, cudaDataType type) {
+cusparseStatus_t cusparseCreateDnVec(cusparseDnVecDescr_t* vector, int64_t size, void* values,
+                                     cudaDataType type) {
   return serve_sparse(__func__, [&] {
     require(type == CUDA_R_64F && values != nullptr, "a vector has doubles");
     *vector = new cusparseDnVecDescr{size, static_cast<double*>(values)};
@@ -78,11 +86,12 @@ cusparseStatus_t cusparseSpMV_bufferSize(cusparseHandle_t /*handle*/, cusparseOp
 }
 
 cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t operation, const void* alpha,
-                              cusparseConstSpMatDescr_t matrix, cusparseConstDnVecDescr_t in, const void* beta,
-                              cusparseDnVecDescr_t out, cudaDataType type, cusparseSpMVAlg_t /*algorithm*/,
-                              void* workspace) {
+                              cusparseConstSpMatDescr_t matrix, cusparseConstDnVecDescr_t in,
+                              const void* beta, cusparseDnVecDescr_t out, cudaDataType type,
+                              cusparseSpMVAlg_t /*algorithm*/, void* workspace) {
   return serve_sparse(__func__, [&] {
-    require(operation == CUSPARSE_OPERATION_NON_TRANSPOSE && type == CUDA_R_64F, "the stand-in's product is plain");
+    require(operation == CUSPARSE_OPERATION_NON_TRANSPOSE && type == CUDA_R_64F,
+            "the stand-in's product is plain");
     require(in->size == matrix->columns && out->size == matrix->rows, "the sizes agree");
     require(reinterpret_cast<std::uintptr_t>(out->values) % 16 == 0, "y is aligned to 16 bytes");
     handle->enqueue([a = *matrix, x = *in, y = *out, workspace, by = *static_cast<const double*>(alpha),

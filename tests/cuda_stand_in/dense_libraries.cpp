@@ -15,11 +15,13 @@ struct cusolverDnContext : Handle {};
 
 namespace {
 
-constexpr auto serve_blas = serve_with<CUBLAS_STATUS_SUCCESS, CUBLAS_STATUS_INVALID_VALUE, CUBLAS_STATUS_EXECUTION_FAILED>;
+constexpr auto serve_blas =
+    serve_with<CUBLAS_STATUS_SUCCESS, CUBLAS_STATUS_INVALID_VALUE, CUBLAS_STATUS_EXECUTION_FAILED>;
 constexpr auto serve_solver =
     serve_with<CUSOLVER_STATUS_SUCCESS, CUSOLVER_STATUS_INVALID_VALUE, CUSOLVER_STATUS_EXECUTION_FAILED>;
 
-void require_matrix(const void* data, std::int64_t rows, std::int64_t columns, std::int64_t stride, const char* what) {
+void require_matrix(const void* data, std::int64_t rows, std::int64_t columns, std::int64_t stride,
+                    const char* what) {
   require(rows >= 0 && columns >= 0 && stride >= std::max<std::int64_t>(1, rows),
           "a leading dimension is at least the rows, and 1");
   if (rows > 0 && columns > 0)
@@ -39,15 +41,19 @@ std::size_t solve_workspace(std::int64_t n, std::int64_t columns) { return (n + 
 const char* cublasGetStatusString(cublasStatus_t status) {
   return status == CUBLAS_STATUS_INVALID_VALUE ? "invalid value" : "execution failed";
 }
-cublasStatus_t cublasCreate(cublasHandle_t* handle) { return serve_blas(__func__, [&] { *handle = new cublasContext; }); }
-cublasStatus_t cublasDestroy(cublasHandle_t handle) { return serve_blas(__func__, [&] { delete handle; }); }
+cublasStatus_t cublasCreate(cublasHandle_t* handle) {
+  return serve_blas(__func__, [&] { *handle = new cublasContext; });
+}
+cublasStatus_t cublasDestroy(cublasHandle_t handle) {
+  return serve_blas(__func__, [&] { delete handle; });
+}
 cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
   return serve_blas(__func__, [&] { handle->stream = stream; });
 }
 
-cublasStatus_t cublasDgemm(cublasHandle_t handle, cublasOperation_t left, cublasOperation_t right, int m, int n, int k,
-                           const double* alpha, const double* a, int lda, const double* b, int ldb, const double* beta,
-                           double* c, int ldc) {
+cublasStatus_t cublasDgemm(cublasHandle_t handle, cublasOperation_t left, cublasOperation_t right, int m,
+                           int n, int k, const double* alpha, const double* a, int lda, const double* b,
+                           int ldb, const double* beta, double* c, int ldc) {
   return serve_blas(__func__, [&] {
     handle->enqueue([=, by = *alpha, kept = *beta] {
       const bool plain_a = left == CUBLAS_OP_N, plain_b = right == CUBLAS_OP_N;
@@ -62,17 +68,20 @@ cublasStatus_t cublasDgemm(cublasHandle_t handle, cublasOperation_t left, cublas
 cusolverStatus_t cusolverDnCreate(cusolverDnHandle_t* handle) {
   return serve_solver(__func__, [&] { *handle = new cusolverDnContext; });
 }
-cusolverStatus_t cusolverDnDestroy(cusolverDnHandle_t handle) { return serve_solver(__func__, [&] { delete handle; }); }
+cusolverStatus_t cusolverDnDestroy(cusolverDnHandle_t handle) {
+  return serve_solver(__func__, [&] { delete handle; });
+}
 cusolverStatus_t cusolverDnSetStream(cusolverDnHandle_t handle, cudaStream_t stream) {
   return serve_solver(__func__, [&] { handle->stream = stream; });
 }
 
-cusolverStatus_t cusolverDnDsytrf_bufferSize(cusolverDnHandle_t /*handle*/, int n, double* /*a*/, int /*lda*/, int* size) {
+cusolverStatus_t cusolverDnDsytrf_bufferSize(cusolverDnHandle_t /*handle*/, int n, double* /*a*/, int /*lda*/,
+                                             int* size) {
   return serve_solver(__func__, [&] { *size = factorization_workspace(n); });
 }
 
-cusolverStatus_t cusolverDnDsytrf(cusolverDnHandle_t handle, cublasFillMode_t triangle, int n, double* a, int lda,
-                                  int* pivots, double* work, int work_size, int* info) {
+cusolverStatus_t cusolverDnDsytrf(cusolverDnHandle_t handle, cublasFillMode_t triangle, int n, double* a,
+                                  int lda, int* pivots, double* work, int work_size, int* info) {
   return serve_solver(__func__, [&] {
     require(work_size >= factorization_workspace(n), "the workspace is as large as bufferSize said");
     handle->enqueue([=] {
@@ -85,17 +94,19 @@ cusolverStatus_t cusolverDnDsytrf(cusolverDnHandle_t handle, cublasFillMode_t tr
   });
 }
 
-cusolverStatus_t cusolverDnXsytrs_bufferSize(cusolverDnHandle_t /*handle*/, cublasFillMode_t /*triangle*/, int64_t n,
-                                             int64_t columns, cudaDataType /*a_type*/, const void* /*a*/,
-                                             int64_t /*lda*/, const int64_t* /*pivots*/, cudaDataType /*b_type*/,
-                                             void* /*b*/, int64_t /*ldb*/, size_t* device_bytes, size_t* host_bytes) {
+cusolverStatus_t cusolverDnXsytrs_bufferSize(cusolverDnHandle_t /*handle*/, cublasFillMode_t /*triangle*/,
+                                             int64_t n, int64_t columns, cudaDataType /*a_type*/,
+                                             const void* /*a*/, int64_t /*lda*/, const int64_t* /*pivots*/,
+                                             cudaDataType /*b_type*/, void* /*b*/, int64_t /*ldb*/,
+                                             size_t* device_bytes, size_t* host_bytes) {
   return serve_solver(__func__, [&] { *device_bytes = *host_bytes = solve_workspace(n, columns); });
 }
 
-cusolverStatus_t cusolverDnXsytrs(cusolverDnHandle_t handle, cublasFillMode_t triangle, int64_t n, int64_t columns,
-                                  cudaDataType a_type, const void* a, int64_t lda, const int64_t* pivots,
-                                  cudaDataType b_type, void* b, int64_t ldb, void* device_work, size_t device_bytes,
-                                  void* host_work, size_t host_bytes, int* info) {
+cusolverStatus_t cusolverDnXsytrs(cusolverDnHandle_t handle, cublasFillMode_t triangle, int64_t n,
+                                  int64_t columns, cudaDataType a_type, const void* a, int64_t lda,
+                                  const int64_t* pivots, cudaDataType b_type, void* b, int64_t ldb,
+                                  void* device_work, size_t device_bytes, void* host_work, size_t host_bytes,
+                                  int* info) {
   return serve_solver(__func__, [&] {
     require(a_type == CUDA_R_64F && b_type == CUDA_R_64F, "the stand-in's matrices are of doubles");
     require(std::min(device_bytes, host_bytes) >= solve_workspace(n, columns),
@@ -110,8 +121,8 @@ cusolverStatus_t cusolverDnXsytrs(cusolverDnHandle_t handle, cublasFillMode_t tr
       const std::vector<int> narrow(pivots, pivots + n);
       const int size = static_cast<int>(n), count = static_cast<int>(columns);
       const int a_stride = static_cast<int>(lda), b_stride = static_cast<int>(ldb);
-      dsytrs_(triangle == CUBLAS_FILL_MODE_LOWER ? "L" : "U", &size, &count, static_cast<const double*>(a), &a_stride,
-              narrow.data(), static_cast<double*>(b), &b_stride, info);
+      dsytrs_(triangle == CUBLAS_FILL_MODE_LOWER ? "L" : "U", &size, &count, static_cast<const double*>(a),
+              &a_stride, narrow.data(), static_cast<double*>(b), &b_stride, info);
     });
   });
 }

@@ -62,8 +62,9 @@ cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
   });
 }
 
-cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t* node, cudaGraph_t graph, const cudaGraphNode_t* dependencies,
-                                   size_t count, const cudaKernelNodeParams* parameters) {
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t* node, cudaGraph_t graph,
+                                   const cudaGraphNode_t* dependencies, size_t count,
+                                   const cudaKernelNodeParams* parameters) {
   return serve_runtime(__func__, [&] {
     auto added = std::make_unique<CUgraphNode_st>(launch_of(*parameters));
     for (std::size_t k = 0; k < count; ++k) added->dependencies.push_back(graph->place_of(dependencies[k]));

@@ -14,7 +14,8 @@ constexpr std::uint64_t page = 4096;
 std::uint64_t round_up(std::uint64_t value, std::uint64_t unit) { return (value + unit - 1) / unit * unit; }
 
 void* reserve(std::uint64_t bytes) {
-  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void* memory =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   require(memory != MAP_FAILED, "the stand-in needs address space");
   return memory;
 }
@@ -117,7 +118,8 @@ Machine& machine() {
   // It is never destroyed, since modules unregister at exit.
   static Machine* const one = [] {
     auto* made = new Machine;
-    const char* setting = std::getenv("THALWEG_STAND_IN_FAIL");  // NOLINT(concurrency-mt-unsafe): nothing sets one
+    const char* setting =
+        std::getenv("THALWEG_STAND_IN_FAIL");  // NOLINT(concurrency-mt-unsafe): nothing sets one
     const std::string text = setting != nullptr ? setting : "";
     if (const std::size_t colon = text.find(':'); colon != std::string::npos)
       made->calls_before_failure[text.substr(0, colon)] = std::stoi(text.substr(colon + 1));
@@ -132,7 +134,8 @@ Outcome serve(const char* function, const std::function<void()>& body, cudaError
   try {
     if (!all.calls_before_failure.empty()) {
       const auto planned = all.calls_before_failure.find(function);
-      if (planned != all.calls_before_failure.end() && planned->second-- <= 0) throw Refusal{cudaErrorUnknown};
+      if (planned != all.calls_before_failure.end() && planned->second-- <= 0)
+        throw Refusal{cudaErrorUnknown};
     }
     body();
     return Outcome::success;
@@ -152,7 +155,8 @@ void stand_in_counts(stand_in::Counts* counts) {
   stand_in::Machine& all = stand_in::machine();
   const std::scoped_lock lock(all.mutex);
   *counts = all.counts;
-  for (const stand_in::Memory& memory : all.memory) counts->bytes_in_use += static_cast<std::int64_t>(memory.used());
+  for (const stand_in::Memory& memory : all.memory)
+    counts->bytes_in_use += static_cast<std::int64_t>(memory.used());
 }
 
 void stand_in_fail(const char* function, int calls) {

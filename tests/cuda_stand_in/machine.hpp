@@ -52,7 +52,9 @@ class Memory {
   void* allocate(std::size_t bytes);
   void release(void* memory);
   bool holds(const void* address, std::size_t bytes) const;
-  bool spans(const void* address) const { return reinterpret_cast<std::uint64_t>(address) - arena_.base < Arena::size; }
+  bool spans(const void* address) const {
+    return reinterpret_cast<std::uint64_t>(address) - arena_.base < Arena::size;
+  }
 
   /// Lets the calling thread at the memory, or no longer.
   void set_open(bool open) const;

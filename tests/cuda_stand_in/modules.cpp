@@ -1,5 +1,5 @@
-// Loads device code, as a driver would for a GPU that is newer than the toolkit: from its PTX. The translation
-// is compiled for the host, and kept in a folder of the build.
+// Loads device code, as a driver would for a GPU that is newer than the toolkit: from its PTX. The
+// translation is compiled for the host, and kept in a folder of the build.
 
 #include <dlfcn.h>
 #include <sys/file.h>
@@ -35,14 +35,16 @@ std::string name_for(std::string_view ptx) {
 }
 
 void translate(std::string_view ptx, const std::string& stem) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> turn(std::fopen((stem + ".lock").c_str(), "we"), std::fclose);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> turn(std::fopen((stem + ".lock").c_str(), "we"),
+                                                             std::fclose);
   require(turn && flock(fileno(turn.get()), LOCK_EX) == 0, "the stand-in can write to its cache");
   if (fs::exists(stem + ".so")) return;
   std::ofstream(stem + ".ptx") << ptx;
   const auto file = [&](const char* ending) { return " '" + stem + ending + "'"; };
-  const std::string command = "'" STAND_IN_PYTHON "' -B '" STAND_IN_SOURCE "/translate_ptx.py'" + file(".ptx") +
-                              file(".cpp") +
-                              " && '" STAND_IN_COMPILER "' -std=c++20 -O1 -ffp-contract=off -fno-math-errno -w -shared -fPIC "
+  const std::string command = "'" STAND_IN_PYTHON "' -B '" STAND_IN_SOURCE "/translate_ptx.py'" +
+                              file(".ptx") + file(".cpp") +
+                              " && '" STAND_IN_COMPILER
+                              "' -std=c++20 -O1 -ffp-contract=off -fno-math-errno -w -shared -fPIC "
                               "-fvisibility-inlines-hidden -I '" STAND_IN_SOURCE "'" +
                               file(".cpp") + " -o" + file(".new");
   // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe): the paths are the build's own
@@ -53,7 +55,8 @@ void translate(std::string_view ptx, const std::string& stem) {
 /// The image is PTX, or a fat binary that has it uncompressed.
 const Module* load(std::string_view image) {
   const std::size_t begin = image.find("\n.version ");
-  require(begin != std::string_view::npos, "an image for a future GPU has PTX, which the stand-in needs uncompressed");
+  require(begin != std::string_view::npos,
+          "an image for a future GPU has PTX, which the stand-in needs uncompressed");
   const std::string_view ptx = image.substr(begin, image.find('\0', begin) - begin);
   fs::create_directories(STAND_IN_CACHE);
   const std::string stem = fs::path(STAND_IN_CACHE) / name_for(ptx);
@@ -97,7 +100,9 @@ void** __cudaRegisterFatBinary(void* wrapper) {
   };
   const auto* header = static_cast<const Header* const*>(wrapper)[1];
   const Module* module = nullptr;
-  serve(__func__, [&] { module = load({reinterpret_cast<const char*>(header), header->header_bytes + header->bytes}); });
+  serve(__func__, [&] {
+    module = load({reinterpret_cast<const char*>(header), header->header_bytes + header->bytes});
+  });
   return reinterpret_cast<void**>(const_cast<Module*>(module));
 }
 void __cudaRegisterFatBinaryEnd(void** /*module*/) {}
@@ -107,11 +112,14 @@ char __cudaInitModule(void** /*module*/) { return 1; }
 
 void __cudaRegisterFunction(void** module, const char* function, char* /*entry*/, const char* name) {
   if (module != nullptr)
-    serve(__func__, [&] { kernels_by_function()[function] = find_in(reinterpret_cast<Module*>(module), name); });
+    serve(__func__,
+          [&] { kernels_by_function()[function] = find_in(reinterpret_cast<Module*>(module), name); });
 }
 
 cudaError_t __cudaGetKernel(cudaKernel_t* kernel, const void* function) {
-  return serve_runtime(__func__, [&] { *kernel = reinterpret_cast<cudaKernel_t>(const_cast<Kernel*>(&find_kernel(function))); });
+  return serve_runtime(__func__, [&] {
+    *kernel = reinterpret_cast<cudaKernel_t>(const_cast<Kernel*>(&find_kernel(function)));
+  });
 }
 
 }  // extern "C"
@@ -128,9 +136,12 @@ cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* code, cudaJi
 
 cudaError_t cudaLibraryGetKernel(cudaKernel_t* kernel, cudaLibrary_t library, const char* name) {
   return serve_runtime(__func__, [&] {
-    *kernel = reinterpret_cast<cudaKernel_t>(const_cast<Kernel*>(find_in(reinterpret_cast<Module*>(library), name)));
+    *kernel = reinterpret_cast<cudaKernel_t>(
+        const_cast<Kernel*>(find_in(reinterpret_cast<Module*>(library), name)));
   });
 }
 
-cudaError_t cudaLibraryUnload(cudaLibrary_t /*library*/) { return serve_runtime(__func__, [] {}); }
+cudaError_t cudaLibraryUnload(cudaLibrary_t /*library*/) {
+  return serve_runtime(__func__, [] {});
+}
 #endif

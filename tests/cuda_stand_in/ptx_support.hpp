@@ -26,12 +26,12 @@ inline u64 bits(f64 value) { return __builtin_bit_cast(u64, value); }
 inline f32 as_f32(u32 value) { return __builtin_bit_cast(f32, value); }
 inline f64 as_f64(u64 value) { return __builtin_bit_cast(f64, value); }
 
-#define ACCESSORS(T)                                      \
-  inline T load_##T(const u8* at) {                       \
-    T value;                                              \
-    __builtin_memcpy(&value, at, sizeof(T));              \
-    return value;                                         \
-  }                                                       \
+#define ACCESSORS(T)                         \
+  inline T load_##T(const u8* at) {          \
+    T value;                                 \
+    __builtin_memcpy(&value, at, sizeof(T)); \
+    return value;                            \
+  }                                          \
   inline void store_##T(u8* at, T value) { __builtin_memcpy(at, &value, sizeof(T)); }
 ACCESSORS(u8)
 ACCESSORS(u16)
@@ -84,7 +84,8 @@ struct Shuffled {
   bool valid;
 };
 
-[[gnu::noinline]] inline Shuffled shuffle(Thread& thread, Shuffle mode, u32 value, u32 step, u32 limits, u32 mask) {
+[[gnu::noinline]] inline Shuffled shuffle(Thread& thread, Shuffle mode, u32 value, u32 step, u32 limits,
+                                          u32 mask) {
   const int lane = thread.index % 32, by = step % 32, segment = limits >> 8 & 31;
   const int edge = (lane & segment) | (limits & 31 & ~segment);
   const int source = mode == Shuffle::up     ? lane - by

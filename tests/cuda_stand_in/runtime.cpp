@@ -43,7 +43,8 @@ Memory& owner_of(const void* address) {
 
 void check_side(const void* address, std::size_t bytes, bool on_device) {
   if (on_device) return machine().require_on_device(address, bytes, "the device's side of a copy");
-  for (const Memory& memory : machine().memory) require(!memory.spans(address), "the host's side of a copy is host memory");
+  for (const Memory& memory : machine().memory)
+    require(!memory.spans(address), "the host's side of a copy is host memory");
 }
 
 }  // namespace
@@ -66,10 +67,16 @@ const char* cudaGetErrorString(cudaError_t error) {
   }
 }
 
-cudaError_t cudaRuntimeGetVersion(int* version) { return serve_runtime(__func__, [&] { *version = CUDART_VERSION; }); }
+cudaError_t cudaRuntimeGetVersion(int* version) {
+  return serve_runtime(__func__, [&] { *version = CUDART_VERSION; });
+}
 cudaError_t cudaDriverGetVersion(int* version) { return cudaRuntimeGetVersion(version); }
-cudaError_t cudaGetDeviceCount(int* count) { return serve_runtime(__func__, [&] { *count = Machine::devices; }); }
-cudaError_t cudaGetDevice(int* device) { return serve_runtime(__func__, [&] { *device = current_device; }); }
+cudaError_t cudaGetDeviceCount(int* count) {
+  return serve_runtime(__func__, [&] { *count = Machine::devices; });
+}
+cudaError_t cudaGetDevice(int* device) {
+  return serve_runtime(__func__, [&] { *device = current_device; });
+}
 cudaError_t cudaSetDevice(int device) {
   return serve_runtime(__func__, [&] {
     require_device(device);
@@ -93,10 +100,12 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   return serve_runtime(__func__, [&] {
     require_device(device);
-    const std::map<cudaDeviceAttr, int> known{
-        {cudaDevAttrComputeCapabilityMajor, 99},        {cudaDevAttrComputeCapabilityMinor, 0},
-        {cudaDevAttrMultiProcessorCount, 2},            {cudaDevAttrMaxGridDimX, 0x7FFFFFFF},
-        {cudaDevAttrMaxSharedMemoryPerBlock, 48 << 10}, {cudaDevAttrMemoryPoolsSupported, device == 0 ? 1 : 0}};
+    const std::map<cudaDeviceAttr, int> known{{cudaDevAttrComputeCapabilityMajor, 99},
+                                              {cudaDevAttrComputeCapabilityMinor, 0},
+                                              {cudaDevAttrMultiProcessorCount, 2},
+                                              {cudaDevAttrMaxGridDimX, 0x7FFFFFFF},
+                                              {cudaDevAttrMaxSharedMemoryPerBlock, 48 << 10},
+                                              {cudaDevAttrMemoryPoolsSupported, device == 0 ? 1 : 0}};
     require(known.contains(attribute), "the stand-in knows the attribute");
     *value = known.at(attribute);
   });
@@ -146,7 +155,9 @@ cudaError_t cudaMemPoolCreate(cudaMemPool_t* pool, const cudaMemPoolProps* prope
 cudaError_t cudaMemPoolSetAttribute(cudaMemPool_t /*pool*/, cudaMemPoolAttr /*attribute*/, void* /*value*/) {
   return serve_runtime(__func__, [] {});
 }
-cudaError_t cudaMemPoolDestroy(cudaMemPool_t pool) { return serve_runtime(__func__, [&] { delete pool; }); }
+cudaError_t cudaMemPoolDestroy(cudaMemPool_t pool) {
+  return serve_runtime(__func__, [&] { delete pool; });
+}
 
 cudaError_t cudaMallocFromPoolAsync(void** memory, size_t bytes, cudaMemPool_t pool, cudaStream_t stream) {
   return serve_runtime(__func__, [&] {
@@ -156,7 +167,8 @@ cudaError_t cudaMallocFromPoolAsync(void** memory, size_t bytes, cudaMemPool_t p
 }
 
 cudaError_t cudaFreeAsync(void* memory, cudaStream_t stream) {
-  return serve_runtime(__func__, [&] { machine().enqueue(stream, [memory] { owner_of(memory).release(memory); }); });
+  return serve_runtime(__func__,
+                       [&] { machine().enqueue(stream, [memory] { owner_of(memory).release(memory); }); });
 }
 
 cudaError_t cudaHostAlloc(void** memory, size_t bytes, unsigned flags) {
@@ -178,7 +190,8 @@ cudaError_t cudaFreeHost(void* memory) {
   });
 }
 
-cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream) {
   return serve_runtime(__func__, [&] {
     require(kind != cudaMemcpyDefault, "the stand-in is told the direction");
     ++machine().counts.copies;
@@ -200,7 +213,8 @@ cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t 
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-  return serve_runtime(__func__, [&] { machine().streams.insert(*stream = new CUstream_st{current_device}); });
+  return serve_runtime(__func__,
+                       [&] { machine().streams.insert(*stream = new CUstream_st{current_device}); });
 }
 cudaError_t cudaStreamCreate(cudaStream_t* stream) { return cudaStreamCreateWithFlags(stream, 0); }
 
@@ -221,7 +235,9 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 cudaError_t cudaEventCreate(cudaEvent_t* event) {
   return serve_runtime(__func__, [&] { *event = new CUevent_st{current_device}; });
 }
-cudaError_t cudaEventDestroy(cudaEvent_t event) { return serve_runtime(__func__, [&] { delete event; }); }
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  return serve_runtime(__func__, [&] { delete event; });
+}
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   return serve_runtime(__func__, [&] {
@@ -240,8 +256,8 @@ cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t begin, cudaEve
   });
 }
 
-cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
-                             cudaStream_t stream) {
+cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void** arguments,
+                             size_t shared_bytes, cudaStream_t stream) {
   return serve_runtime(__func__, [&] {
     ++machine().counts.single_launches;
     machine().enqueue(stream, [launch = KernelLaunch(function, grid, block, arguments, shared_bytes),
@@ -250,7 +266,8 @@ cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void**
 }
 
 cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* launch, const void* function, void** arguments) {
-  return cudaLaunchKernel(function, launch->gridDim, launch->blockDim, arguments, launch->dynamicSmemBytes, launch->stream);
+  return cudaLaunchKernel(function, launch->gridDim, launch->blockDim, arguments, launch->dynamicSmemBytes,
+                          launch->stream);
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
@@ -270,8 +287,8 @@ cudaError_t __cudaPopCallConfiguration(dim3* grid, dim3* block, size_t* shared_b
   return cudaSuccess;
 }
 
-cudaError_t __cudaLaunchKernel(cudaKernel_t kernel, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
-                               cudaStream_t stream) {
+cudaError_t __cudaLaunchKernel(cudaKernel_t kernel, dim3 grid, dim3 block, void** arguments,
+                               size_t shared_bytes, cudaStream_t stream) {
   return cudaLaunchKernel(kernel, grid, block, arguments, shared_bytes, stream);
 }
 

@@ -180,6 +180,17 @@ TEST_F(CommandLine, HelpAndTheManualComeFromTheOptionTable) {
   EXPECT_THAT(read_text_file(source_file("docs/options.md")), HasSubstr(out.str()));
 }
 
+TEST_F(CommandLine, DevicesAreListedAndChecked) {
+  EXPECT_EQ(run({"devices"}), 0);
+  EXPECT_THAT(out.str(), ::testing::ContainsRegex("\ncpu +cpu .*\ncuda +(unusable: |runtime )"));
+  EXPECT_EQ(run({"devices", "--check", "--device", "strict"}), 0);
+  EXPECT_THAT(out.str(), ::testing::ContainsRegex("pivoting +passed.*No check failed"));
+  for (const char* device : {"gpu", "cuda:", "cuda:-1", "cuda:1x", "cuda:N", "cuda:99999999999"}) {
+    EXPECT_EQ(run({"devices", "--check", "--device", device}), 2);
+    EXPECT_THAT(err.str(), HasSubstr("option device cannot be"));
+  }
+}
+
 TEST_F(CommandLine, CudaWorksOrSaysWhyNot) {
   std::string why_not;
   const bool available = try_backend("cuda", why_not) != nullptr;

@@ -57,7 +57,7 @@ TEST_P(Strict, AFreedArrayIsCaught) {
 
 TEST_P(Strict, ACopyInTheWrongDirectionIsCaught) {
   Values host(5);
-  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 32, Transfer::within_device); }),
+  EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 32, Transfer::to_device); }),
               HasSubstr("wrong direction"));
   EXPECT_THAT(error_of([&] { backend->copy(host.data(), values.data(), 40, Transfer::to_host); }),
               HasSubstr("passes the end"));
@@ -90,7 +90,8 @@ TEST_P(Strict, WorkIsCounted) {
   const Activity done = backend->activity().since(before);
   EXPECT_EQ(done.allocations, 1);
   EXPECT_EQ(done.bytes_allocated, 32);
-  EXPECT_EQ(done.launches, 3);
+  EXPECT_EQ(done.launches, 4);
+  EXPECT_EQ(done.submissions, 5);
   EXPECT_EQ(done.synchronisations, 2);
   EXPECT_EQ(done.bytes_transferred, 8 + 24 + 32);
 }

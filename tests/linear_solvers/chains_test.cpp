@@ -3,6 +3,7 @@
 #include <numeric>
 #include <ranges>
 
+#include "linear_solvers/ldl/ordering.hpp"
 #include "linear_solvers/ldl/supernodal_plan.hpp"
 #include "linear_solvers/ldl/two_ended_order.hpp"
 #include "tests/support/test_matrix.hpp"
@@ -32,14 +33,6 @@ std::vector<Index> as_numbered() {
   return order;
 }
 
-Index height_of(const EliminationTree& tree) {
-  std::vector<Index> depth(tree.parent.size(), 1);
-  for (Index j = size_of(depth) - 1; j >= 0; --j) {
-    if (tree.parent[j] != no_parent) depth[j] = depth[tree.parent[j]] + 1;
-  }
-  return std::ranges::max(depth);
-}
-
 TEST(Chains, BothEndsHalveTheTreeAndAddNoFill) {
   for (const Index width : {1, 5}) {
     const Sparsity graph = bordered_band(width);
@@ -51,6 +44,17 @@ TEST(Chains, BothEndsHalveTheTreeAndAddNoFill) {
     EXPECT_EQ(height_of(one_way), chain_rows + 1);
     EXPECT_LE(height_of(both_ways), chain_rows / 2 + 2 * width + 2);
     EXPECT_EQ(both_ways.entries, one_way.entries);
+  }
+}
+
+TEST(Chains, ForAGpuTheHeightIsLogarithmicWithLittleFill) {
+  for (const Index width : {1, 5}) {
+    const Sparsity graph = bordered_band(width);
+    const std::vector kinds(graph.rows(), PivotKind::positive);
+    const EliminationTree tree = choose_ordering(graph, kinds, {15, true});
+    EXPECT_EQ(tree.ordering, "cyclic");
+    EXPECT_LT(height_of(tree), 25 * width + 40);
+    EXPECT_LT(tree.entries, 2.2 * choose_ordering(graph, kinds, {15}).entries);
   }
 }
 

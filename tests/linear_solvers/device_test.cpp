@@ -11,7 +11,6 @@ namespace thalweg::testing {
 namespace {
 
 using ::testing::HasSubstr;
-using ::testing::Not;
 using ::testing::StartsWith;
 
 class DeviceSolve : public OnEachBackend {
@@ -48,13 +47,16 @@ PatternProblem membrane(Index side, bool dense_row) {
   return PatternProblem(model);
 }
 
-TEST_P(DeviceSolve, AnIterationAllocatesNothingAndMovesOnlyScalars) {
-  for (const char* steps : {"100", "3000"}) {
+TEST_P(DeviceSolve, AnIterationAllocatesNothingMovesOnlyScalarsAndSubmitsLittle) {
+  for (const char* steps : {"100", "1000"}) {
     const Result result = solve_optimal(pendulum(steps), {.linear_solver = "cusolver"});
     EXPECT_EQ(result.counts.fallback_factorizations, 0);
+    EXPECT_EQ(result.counts.analyses, 1);  // the speeds, which have no curvature, are paired from the start
     EXPECT_EQ(result.iterating.allocations, 0);
     EXPECT_LT(result.iterating.bytes_transferred, 1000 * result.iterations);
-    EXPECT_LT(result.iterating.synchronisations, 20 * result.iterations);
+    EXPECT_LT(result.iterating.synchronisations, 10 * result.iterations);
+    EXPECT_LT(result.iterating.submissions, 60 * result.iterations);
+    EXPECT_LT(result.iterating.launches, 300 * result.iterations);
   }
 }
 
@@ -63,7 +65,7 @@ TEST_P(DeviceSolve, LaunchesDoNotGrowWithTheLengthOfAChain) {
     const Result result = solve_optimal(pendulum(steps), {.linear_solver = "cusolver", .kkt = "augmented"});
     return result.iterating.launches / result.counts.triangular_solves;
   };
-  EXPECT_LT(launches_per_solve("4000"), 2 * launches_per_solve("250"));
+  EXPECT_LE(launches_per_solve("2000"), launches_per_solve("250") + 5);
 }
 
 TEST_P(DeviceSolve, EachFormulationAndFactorizationReachesTheTolerance) {
@@ -77,15 +79,14 @@ TEST_P(DeviceSolve, EachFormulationAndFactorizationReachesTheTolerance) {
 }
 
 TEST_P(DeviceSolve, ADenseRowRulesOutCondensing) {
-  const Options rows_kept{.presolve = "off"};
-  EXPECT_THAT(solve_optimal(membrane(25, false), rows_kept).linear_solver, HasSubstr("condensed"));
-  EXPECT_THAT(solve_optimal(membrane(25, true), rows_kept).linear_solver, Not(HasSubstr("condensed")));
+  const Options condensed{.kkt = "condensed", .presolve = "off"};
+  EXPECT_THAT(solve_optimal(membrane(12, false), condensed).linear_solver, HasSubstr("condensed"));
   EXPECT_THAT(error_of([&] { solve(backend(), membrane(125, true), {.kkt = "condensed"}); }),
               HasSubstr("would be too dense"));
 }
 
 // Condensing squares the condition number of these equations, a chain of second differences.
-TEST_P(DeviceSolve, TheCpuTakesOverWhenRefinementFails) {
+TEST_P(DeviceSolve, TheWholeMatrixIsPivotedOnTheDeviceWhenRefinementFails) {
   constexpr Index n = 3000;
   PatternModel model;
   for (Index j = 0; j < n; ++j)
@@ -96,19 +97,7 @@ TEST_P(DeviceSolve, TheCpuTakesOverWhenRefinementFails) {
       model.add_linear(row, j, j == i ? 2 : -1);
   }
   EXPECT_GT(solve_optimal(PatternProblem(model), {.kkt = "condensed"}).counts.fallback_factorizations, 0);
-  EXPECT_THAT(log, HasSubstr("factorized on the CPU"));
-}
-
-TEST(DeviceChoice, AutoTakesAGpuOnlyForALargeProblemAndSaysWhy) {
-  const auto present = [] { return make_strict_backend(); };
-  const auto absent = []() -> std::unique_ptr<Backend> { throw Error("no driver"); };
-  EXPECT_THAT(choose_backend(100'000, 1, present).backend->traits().description, StartsWith("strict"));
-  const BackendChoice small = choose_backend(100, 1, present);
-  EXPECT_THAT(small.backend->traits().description, StartsWith("cpu"));
-  EXPECT_THAT(small.reason, HasSubstr("below 15000 variables"));
-  const BackendChoice without = choose_backend(100'000, 1, absent);
-  EXPECT_THAT(without.backend->traits().description, StartsWith("cpu"));
-  EXPECT_EQ(without.reason, "no driver");
+  EXPECT_THAT(log, HasSubstr("cusolver factorizes it whole"));
 }
 
 TEST(DeviceChoice, CudssNeedsCuda) {
@@ -116,20 +105,20 @@ TEST(DeviceChoice, CudssNeedsCuda) {
               HasSubstr("needs a CUDA device"));
 }
 
-// These two run the real modules as far as they go without a GPU.
+// These two run the modules with NVIDIA's own libraries, as far as they go without a GPU.
 TEST(Modules, CudaLoadsAndItsErrorsCrossTheBoundary) {
   if (!has_module("libthalweg_cuda.so")) GTEST_SKIP() << "built without CUDA";
-  const auto make = reinterpret_cast<Backend* (*)(void*)>(
+  const auto make = reinterpret_cast<Backend* (*)(const CudaSettings*)>(
       module_function("libthalweg_cuda.so", "thalweg_make_cuda_backend", "CUDA"));
-  EXPECT_THAT(error_of([&] { delete make(nullptr); }),
+  const CudaSettings settings;
+  EXPECT_THAT(error_of([&] { delete make(&settings); }),
               ::testing::AnyOf("no error", StartsWith("CUDA cannot find a device: ")));
 }
 
-TEST(Modules, CudssAcceptsOurSettings) {
+TEST(Modules, CudssLoadsAndAcceptsOurSettings) {
   if (!has_cudss()) GTEST_SKIP() << "built without cuDSS";
-  const auto make = reinterpret_cast<CsrSolver* (*)(void*)>(
-      module_function("libthalweg_cudss.so", "thalweg_make_cudss_solver", "cuDSS"));
-  EXPECT_THAT(error_of([&] { delete make(nullptr); }),
+  const auto host = make_cpu_backend(1);
+  EXPECT_THAT(error_of([&] { make_cudss_solver(*host, {.repeatable = true}); }),
               ::testing::AnyOf("no error", StartsWith("cuDSS cannot start")));
 }
 

@@ -8,13 +8,11 @@
 
 #include "kernels/backend/array.hpp"
 #include "kernels/backend/backends.hpp"
-#include "kernels/pivot_rule.hpp"
 #include "linear_solvers/kkt/condensed.hpp"
 #include "linear_solvers/ldl/front_schedule.hpp"
 #include "linear_solvers/ldl/ldl.hpp"
 #include "linear_solvers/ldl/ordering.hpp"
 #include "tests/support/fixtures.hpp"
-#include "tests/support/host_csr_solver.hpp"
 #include "tests/support/test_matrix.hpp"
 
 namespace thalweg::testing {
@@ -33,20 +31,13 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
     backend_ = try_backend(GetParam().backend, why_not);
     if (!backend_) GTEST_SKIP() << why_not;
     const std::string& name = GetParam().factorization;
-    if (name == "csr") {
-      factorization_ = make_csr_factorization(*backend_, std::make_unique<HostCsrSolver>());
-    } else if (has_factorization(name) || name == "condensed") {
+    if (has_factorization(name) || name == "condensed") {
       factorization_ = make_factorization(name == "condensed" ? "cusolver" : name, *backend_,
                                           {backend_->traits().workers});
       if (name == "condensed") factorization_ = make_condensed(*backend_, std::move(factorization_));
     } else {
       GTEST_SKIP() << "built without " << name;
     }
-  }
-
-  /// These shift their pivots, so a zero eigenvalue has the sign expected of its row.
-  static bool shifts_pivots() {
-    return GetParam().factorization == "cudss" || GetParam().factorization == "csr";
   }
 
   void analyse(const TestMatrix& matrix) {
@@ -80,6 +71,12 @@ class FactorizationContract : public ::testing::TestWithParam<Variant> {
     return solution;
   }
 
+  void TearDown() override {
+    if (backend_) {
+      EXPECT_THAT(backend_->take_warnings(), ::testing::IsEmpty());
+    }
+  }
+
   void expect_inertia_and_solution(const TestMatrix& matrix) {
     ASSERT_TRUE(factorize(matrix));
     EXPECT_EQ(inertia(), matrix.inertia());
@@ -103,9 +100,8 @@ INSTANTIATE_TEST_SUITE_P(
     All, FactorizationContract,
     ::testing::Values(Variant{"ldl", "baseline"}, Variant{"ldl", "threads"}, Variant{"mumps", "baseline"},
                       Variant{"ldl", "strict"}, Variant{"cusolver", "strict"}, Variant{"cusolver", "threads"},
-                      Variant{"cusolver", "kokkos"}, Variant{"condensed", "strict"},
-                      Variant{"csr", "baseline"}, Variant{"ldl", "cuda"}, Variant{"cusolver", "cuda"},
-                      Variant{"condensed", "cuda"}, Variant{"cudss", "cuda"}),
+                      Variant{"cusolver", "kokkos"}, Variant{"condensed", "strict"}, Variant{"ldl", "cuda"},
+                      Variant{"cusolver", "cuda"}, Variant{"condensed", "cuda"}, Variant{"cudss", "cuda"}),
     [](const auto& test) { return test.param.factorization + "_on_" + test.param.backend; });
 
 TEST_P(FactorizationContract, EmptyMatrix) {
@@ -139,7 +135,7 @@ TEST_P(FactorizationContract, IndefiniteKktMatricesFromThinToDense) {
 
 TEST_P(FactorizationContract, WideFronts) { check(mesh(9, 4.9)); }
 
-// Two dense blocks that meet in a third, each wide enough for a dense library.
+// Two dense blocks that meet in a third.
 TEST_P(FactorizationContract, VeryWideFronts) {
   constexpr Index block = 140;
   TestMatrix matrix(3 * block);
@@ -174,7 +170,6 @@ TEST_P(FactorizationContract, SingularMatrixWithAConsistentSystem) {
   ASSERT_TRUE(factorize(matrix));
   std::array expected = matrix.inertia();
   EXPECT_EQ(expected, (std::array{3, 1, 2}));
-  if (shifts_pivots()) expected = {4, 2, 0};
   if (GetParam().factorization == "condensed") expected = {3, 2, 1};  // it shifts the constraints alone
   EXPECT_EQ(inertia(), expected);
   const Values x = random_vector(6, 8);
@@ -204,16 +199,6 @@ TEST_P(FactorizationContract, ANaNFailsAndLeavesNoTrace) {
   matrix.set(1, 0, not_a_number);
   EXPECT_FALSE(factorize(matrix));
   expect_inertia_and_solution(mesh(5, 7));
-}
-
-TEST(CsrFactorization, InertiaIsDistrustedWhenAPivotWasReplaced) {
-  const auto backend = make_cpu_backend(1);
-  const auto factorization = make_csr_factorization(*backend, std::make_unique<HostCsrSolver>());
-  const Sparsity none = Sparsity::empty(1);
-  const std::vector kinds{PivotKind::positive};
-  factorization->analyse(none, kinds);
-  EXPECT_TRUE(factorization->factorize(nullptr, Values{-1}.data()));
-  EXPECT_FALSE(factorization->factorize(nullptr, Values{-safe_pivot}.data()));
 }
 
 Values ldl_solution(const TestMatrix& matrix, int threads, InstructionSet set) {

@@ -36,22 +36,6 @@ struct PivotedSolve {
   double residual = 0;
 };
 
-/// No diagonal, or a tiny one, so that nearly every pivot must be 2 × 2 or delayed. The kinds give no hint.
-TestMatrix hollow(Index size, int per_row, double diagonal, unsigned seed) {
-  std::mt19937 random(seed);
-  const std::vector<double> values = random_vector(static_cast<std::size_t>(size) * (per_row + 1), seed);
-  auto value = values.begin();
-  TestMatrix matrix(size);
-  for (Index i = 0; i < size; ++i) {
-    for (int k = 0; k < per_row; ++k) matrix.set(i, static_cast<Index>(random() % size), *value++);
-  }
-  for (Index i = 0; i < size; ++i) {
-    matrix.diagonal[i] = diagonal * *value++;
-    matrix.set(i, (i + size / 2) % size, 1);  // keeps it nonsingular
-  }
-  return matrix;
-}
-
 TEST(Pivoting, HollowMatricesFromThinToDense) {
   unsigned seed = 0;
   for (const Index size : {2, 10, 60, 400}) {
@@ -97,13 +81,7 @@ TEST(Pivoting, DelaysDoNotRunAway) {
 }
 
 TEST(Pivoting, CountsTheZeroEigenvaluesOfDependentRows) {
-  TestMatrix matrix(7);  // two variables with no curvature, and five constraints on them
-  for (Index i = 2; i < 7; ++i) {
-    matrix.set(i, 0, 1);
-    matrix.set(i, 1, i % 2 == 0 ? 1 : -1);
-    matrix.kinds[i] = PivotKind::equality;
-  }
-  const PivotedSolve pivoted(matrix, 0.01);
+  const PivotedSolve pivoted(dependent_rows(), 0.01);
   EXPECT_EQ(pivoted.signs(), (std::array{2, 2, 3}));
   EXPECT_LT(pivoted.residual, 1e-12);
 }
@@ -214,13 +192,7 @@ TEST(PairedPivots, ServePivotingAndThreadsToo) {
 // Every constraint would like to wait for the few variables, which would make one dense front of them all.
 TEST(Pivoting, TheThresholdFallsWhereDelaysWouldCostTooMuch) {
   constexpr Index variables = 3, constraints = 100'000;
-  TestMatrix matrix(variables + constraints);
-  for (Index i = variables; i < matrix.size(); ++i) {
-    matrix.kinds[i] = PivotKind::negative;
-    matrix.diagonal[i] = -1e-5;
-    for (Index j = 0; j < variables; ++j) matrix.set(i, j, std::cos(1.0 * i * (j + 1)));
-  }
-  const PivotedSolve pivoted(matrix, 0.01);
+  const PivotedSolve pivoted(many_constraints_on_few_variables(variables, constraints), 0.01);
   EXPECT_EQ(pivoted.signs(), (std::array{variables, constraints, 0}));
   EXPECT_LT(pivoted.residual, 1e-4);
 }

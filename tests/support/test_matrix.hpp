@@ -122,4 +122,41 @@ inline TestMatrix chain_of_weak_pivots(Index links) {
   return matrix;
 }
 
+/// No diagonal, or a tiny one, so that nearly every pivot must be 2 × 2 or delayed. The kinds give no hint.
+inline TestMatrix hollow(Index size, int per_row, double diagonal, unsigned seed) {
+  std::mt19937 random(seed);
+  const std::vector<double> values = random_vector(static_cast<std::size_t>(size) * (per_row + 1), seed);
+  auto value = values.begin();
+  TestMatrix matrix(size);
+  for (Index i = 0; i < size; ++i) {
+    for (int k = 0; k < per_row; ++k) matrix.set(i, static_cast<Index>(random() % size), *value++);
+  }
+  for (Index i = 0; i < size; ++i) {
+    matrix.diagonal[i] = diagonal * *value++;
+    matrix.set(i, (i + size / 2) % size, 1);  // keeps it nonsingular
+  }
+  return matrix;
+}
+
+/// Two variables with no curvature, and five constraints on them.
+inline TestMatrix dependent_rows() {
+  TestMatrix matrix(7);
+  for (Index i = 2; i < 7; ++i) {
+    matrix.set(i, 0, 1);
+    matrix.set(i, 1, i % 2 == 0 ? 1 : -1);
+    matrix.kinds[i] = PivotKind::equality;
+  }
+  return matrix;
+}
+
+inline TestMatrix many_constraints_on_few_variables(Index variables, Index constraints) {
+  TestMatrix matrix(variables + constraints);
+  for (Index i = variables; i < matrix.size(); ++i) {
+    matrix.kinds[i] = PivotKind::negative;
+    matrix.diagonal[i] = -1e-5;
+    for (Index j = 0; j < variables; ++j) matrix.set(i, j, std::cos(1.0 * i * (j + 1)));
+  }
+  return matrix;
+}
+
 }  // namespace thalweg::testing

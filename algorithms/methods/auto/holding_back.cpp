@@ -67,36 +67,41 @@ void HoldingBack::search_forces() {
 
   const WeighOvershoots weigh{overshoot, barrier, shift};
   Later<WeighOvershoots::Result> weighted = backend.reduce_later(size, weigh), last;
-  for (int k = 0; k < most_solves && step.primal_length(1) < near_aim * aim; ++k) {
-    if (k > 0 && !(weighted->value > 0)) return;
+  double best = first_length;
+  std::optional<Later<ChargeForcesToBounds::Result>> charged;
+  for (int k = 0; k < most_solves && best < near_aim * aim; ++k) {
+    if (k > 0 && !(weighted->value > 0)) break;
     const double kept = k > 0 ? std::min(1.0, weighted->value / last->value) : 0;
     const auto wanted = backend.reduce_later(size, TurnForces{direction, overshoot, barrier, shift, kept});
     Later<Dot::Result> given;
-    const auto response = parts_.steps.respond_to(
-        held.zu, [&](const NewtonSteps::Response& to) { given = backend.reduce_later(size, Dot{direction, to.v}); });
-    if (!response) return;
+    const auto response = parts_.steps.respond_to(held.zu, [&](const NewtonSteps::Response& to) {
+      given = backend.reduce_later(size, Dot{direction, to.v});
+    });
+    if (!response) break;
     const double length = wanted->value / given->value;
-    if (!(length > 0 && length < infinity)) return;
+    if (!(length > 0 && length < infinity)) break;
     backend.for_each(m, Combine{held.y.data(), 1, held.y.data(), length, response->y});
     const auto moved =
-        backend.reduce_later(size, ApplyForces{forces, held.v.data(), direction, response->v, length, form.box(), v,
-                                               form.gradient().data(), step.centering.mu});
+        backend.reduce_later(size, ApplyForces{forces, held.v.data(), direction, response->v, length,
+                                               form.box(), v, form.gradient().data(), step.centering.mu});
     const auto dy = backend.reduce_later(m, Norms{held.y.data()});
     last = std::exchange(weighted, backend.reduce_later(k + 1 < most_solves ? size : 0, weigh));
-    if (dy->max() > largest_dy) return;
+    if (dy->max() > largest_dy) break;
     const double reached = 1 / std::max(1.0, moved->primal_rate);
     const bool descends_less = first_change < 0 && reached * moved->slope > first_change;
-    if (reached < worthwhile_gain * step.primal_length(1) || descends_less) continue;
+    if (reached < worthwhile_gain * best || descends_less) continue;
 
     step.v.copy_from(held.v);
     step.y.copy_from(held.y);
     parts_.steps.begin_measuring(step.centering, step);
     const ChargeForcesToBounds charge{step.zl.data(), step.zu.data(), forces, parts_.iterate.zl.data(),
                                       parts_.iterate.zu.data()};
-    const auto charged = backend.reduce_later(size, charge);
-    parts_.steps.finish_measuring(step);
-    step.measures.dual_rate = charged->dual_rate;
+    charged = backend.reduce_later(size, charge);
+    best = reached;
   }
+  if (!charged) return;
+  parts_.steps.finish_measuring(step);
+  step.measures.dual_rate = (*charged)->dual_rate;
 }
 
 }  // namespace thalweg

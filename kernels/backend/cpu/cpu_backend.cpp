@@ -86,8 +86,8 @@ class CpuBackend final : public CatalogueBackend<CpuBackend> {
   template <class Kernel>
   void run_for_each(Index count, const Kernel& kernel) {
     const Chunks chunks(count, grain_of<Kernel>());
-    for_each_chunk(
-        chunks, [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
+    for_each_chunk(chunks,
+                   [&](Index chunk) { for_each_in(chunks.begin(chunk), chunks.begin(chunk + 1), kernel); });
   }
 
   template <class Kernel>

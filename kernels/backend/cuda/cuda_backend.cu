@@ -38,8 +38,8 @@ struct Reduce {
   Totals<Kernel>* result;
 };
 
-/// The block that finishes last folds all the blocks' totals. Shares and orders depend on `count` alone, so the
-/// result repeats bit for bit.
+/// The block that finishes last folds all the blocks' totals. Shares and orders depend on `count` alone, so
+/// the result repeats bit for bit.
 template <class Kernel>
 __global__ void __launch_bounds__(team_threads, 1) reduce_kernel(const Reduce<Kernel> job) {
   using Fields = Totals<Kernel>;
@@ -82,7 +82,8 @@ struct BlockTeam {
 
   template <class Visit>
   THALWEG_KERNEL void each(Index rows, Index columns, const Visit& visit) const {
-    each_column(columns, [&](Index j, const auto& each_row) { each_row(rows, [&](Index i) { visit(i, j); }); });
+    each_column(columns,
+                [&](Index j, const auto& each_row) { each_row(rows, [&](Index i) { visit(i, j); }); });
   }
 
   template <class Visit>
@@ -125,9 +126,10 @@ struct Teams {
   std::uint64_t* progress;
 };
 
-/// Ordered tasks are not taken by block number, since blocks may start in any order. A block draws a ticket, so
-/// every task that it waits for belongs to a block that is already running, and none can wait for ever. Tickets
-/// go on counting from launch to launch, and so do the marks of finished tasks, so neither needs clearing.
+/// Ordered tasks are not taken by block number, since blocks may start in any order. A block draws a ticket,
+/// so every task that it waits for belongs to a block that is already running, and none can wait for ever.
+/// Tickets go on counting from launch to launch, and so do the marks of finished tasks, so neither needs
+/// clearing.
 template <class Kernel>
 __global__ void __launch_bounds__(team_threads, 1) team_kernel(const Teams<Kernel> job) {
   __shared__ typename Kernel::Scratch scratch;
@@ -168,7 +170,8 @@ class CudaBackend final : public CatalogueBackend<CudaBackend, CudaDevice> {
   void run_reduce(Index count, const Kernel& kernel, std::size_t result) {
     constexpr int indices_per_block = 4 * team_threads;
     using Fields = Totals<Kernel>;
-    enqueue(reduce_kernel<Kernel>, std::min((count - 1) / indices_per_block + 1, most_reduction_blocks), team_threads,
+    enqueue(reduce_kernel<Kernel>, std::min((count - 1) / indices_per_block + 1, most_reduction_blocks),
+            team_threads,
             Reduce<Kernel>{kernel, count, reinterpret_cast<unsigned*>(reduction_memory()),
                            reinterpret_cast<Fields*>(reduction_memory() + 1),
                            reinterpret_cast<Fields*>(results_on_device() + result)});

@@ -36,7 +36,8 @@ cudaMemPool_t make_pool(int device) {
   properties.location.id = device;
   cudaMemPool_t pool = nullptr;
   check(cudaMemPoolCreate(&pool, &properties), "create a memory pool");
-  // Beyond this much, freed memory goes back to the device at each wait, for the libraries and other programs.
+  // Beyond this much, freed memory goes back to the device at each wait, for the libraries and other
+  // programs.
   std::uint64_t kept = std::uint64_t{256} << 20;
   cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &kept);
   return pool;
@@ -53,8 +54,8 @@ struct CudaDevice::Opened {
     cudaDeviceProp properties{};
     check(cudaGetDeviceProperties(&properties, device), "query the device");
     const std::string name = std::string(properties.name) + ", compute capability " +
-                             std::to_string(properties.major) + "." + std::to_string(properties.minor) + ", " +
-                             mebibytes(properties.totalGlobalMem);
+                             std::to_string(properties.major) + "." + std::to_string(properties.minor) +
+                             ", " + mebibytes(properties.totalGlobalMem);
     cudaFuncAttributes attributes{};
     check(cudaFuncGetAttributes(&attributes, kernel), ("run this build on " + name).c_str());
     auto stream = static_cast<cudaStream_t>(settings.stream);
@@ -65,7 +66,8 @@ struct CudaDevice::Opened {
     traits = {.description = "cuda (device " + std::to_string(device) + ": " + name + ")",
               .shares_host_memory = false,
               .simd = false,
-              .workers = properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor / instances_per_block,
+              .workers = properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor /
+                         instances_per_block,
               .queues = true,
               .cuda = true,
               .device = device,
@@ -88,7 +90,8 @@ CudaDevice::CudaDevice(Opened opened, const OnDevice& /*on*/)
   reduction_memory_.reset(memory);
   check(cudaMemsetAsync(memory, 0, sizeof(double), stream_of(*this)), "clear device memory");
   // Reductions write straight to the host, which saves a copy for each wait.
-  check(cudaHostAlloc(&memory, result_capacity * sizeof(double), cudaHostAllocMapped), "allocate pinned memory");
+  check(cudaHostAlloc(&memory, result_capacity * sizeof(double), cudaHostAllocMapped),
+        "allocate pinned memory");
   results_.reset(memory);
   check(cudaHostGetDevicePointer(&memory, memory, 0), "map pinned memory");
   results_on_device_ = static_cast<double*>(memory);
@@ -127,8 +130,8 @@ void CudaDevice::launch_native(const void* function, int blocks, int threads, co
 void* CudaDevice::do_allocate(std::size_t bytes) {
   const OnDevice on(*this);
   void* memory = nullptr;
-  const cudaError_t status =
-      pool_ ? cudaMallocFromPoolAsync(&memory, bytes, pool_.get(), stream_of(*this)) : cudaMalloc(&memory, bytes);
+  const cudaError_t status = pool_ ? cudaMallocFromPoolAsync(&memory, bytes, pool_.get(), stream_of(*this))
+                                   : cudaMalloc(&memory, bytes);
   if (status == cudaErrorMemoryAllocation) {
     cudaGetLastError();
     std::size_t free = 0, total = 0;
@@ -151,7 +154,8 @@ void CudaDevice::release(void* memory) noexcept {
 
 void CudaDevice::do_copy(void* to, const void* from, std::size_t bytes, Transfer transfer) {
   const OnDevice on(*this);
-  const cudaMemcpyKind kind = transfer == Transfer::to_device ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost;
+  const cudaMemcpyKind kind =
+      transfer == Transfer::to_device ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost;
   check(cudaMemcpyAsync(to, from, bytes, kind, stream_of(*this)), "copy");
 }
 

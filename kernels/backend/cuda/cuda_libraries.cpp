@@ -12,7 +12,8 @@ namespace thalweg::cuda {
 namespace {
 
 [[noreturn]] void fail(const char* routine, bool out_of_memory, const std::string& status) {
-  throw DeviceFault(std::string(routine) + (out_of_memory ? " is out of device memory" : " failed: " + status));
+  throw DeviceFault(std::string(routine) +
+                    (out_of_memory ? " is out of device memory" : " failed: " + status));
 }
 
 void check(cublasStatus_t status, const char* routine) {

@@ -21,7 +21,8 @@ inline void check(cudaError_t status, const char* action) {
 class OnDevice {
  public:
   explicit OnDevice(int device) noexcept {
-    if (cudaGetDevice(&previous_) != cudaSuccess || previous_ == device || cudaSetDevice(device) != cudaSuccess)
+    if (cudaGetDevice(&previous_) != cudaSuccess || previous_ == device ||
+        cudaSetDevice(device) != cudaSuccess)
       previous_ = -1;
   }
   explicit OnDevice(const Backend& backend) noexcept : OnDevice(backend.traits().device) {}

@@ -4,7 +4,8 @@
 
 namespace thalweg::cuda {
 
-void LaunchQueue::add(const void* function, int blocks, int threads, const void* argument, std::size_t bytes) {
+void LaunchQueue::add(const void* function, int blocks, int threads, const void* argument,
+                      std::size_t bytes) {
   constexpr std::size_t alignment = alignof(std::max_align_t);
   const std::size_t offset = arguments_.size();
   arguments_.resize(offset + (bytes + alignment - 1) / alignment * alignment);
@@ -31,8 +32,8 @@ void LaunchQueue::record(Graph& graph) {
   for (std::size_t k = 0; k < launches_.size(); ++k) {
     void* slot = nullptr;
     const cudaKernelNodeParams node = describe(k, slot);
-    check(cudaGraphAddKernelNode(&graph.nodes[k], created, k > 0 ? &graph.nodes[k - 1] : nullptr, k > 0 ? 1 : 0,
-                                 &node),
+    check(cudaGraphAddKernelNode(&graph.nodes[k], created, k > 0 ? &graph.nodes[k - 1] : nullptr,
+                                 k > 0 ? 1 : 0, &node),
           "add a kernel to a graph");
   }
   cudaGraphExec_t executable = nullptr;

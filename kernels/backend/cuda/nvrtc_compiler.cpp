@@ -17,7 +17,8 @@ std::unique_ptr<KernelCompiler> make_compiler(CudaDevice& /*device*/) { return n
 namespace {
 
 void check(nvrtcResult status, const char* action) {
-  if (status != NVRTC_SUCCESS) throw Error(std::string("NVRTC cannot ") + action + ": " + nvrtcGetErrorString(status));
+  if (status != NVRTC_SUCCESS)
+    throw Error(std::string("NVRTC cannot ") + action + ": " + nvrtcGetErrorString(status));
 }
 
 struct DestroyProgram {
@@ -46,7 +47,8 @@ class LoadedKernels final : public NativeKernels {
     return kernel;
   }
 
-  void launch(const void* kernel, Index blocks, Index threads, const void* argument, std::size_t bytes) override {
+  void launch(const void* kernel, Index blocks, Index threads, const void* argument,
+              std::size_t bytes) override {
     device_.launch_native(kernel, blocks, threads, argument, bytes);
   }
 
@@ -77,7 +79,8 @@ class Nvrtc final : public KernelCompiler {
   std::string target() const override {
     int major = 0, minor = 0;
     nvrtcVersion(&major, &minor);
-    return "NVRTC " + std::to_string(major) + "." + std::to_string(minor) + " " + architecture_ + " " + unfused;
+    return "NVRTC " + std::to_string(major) + "." + std::to_string(minor) + " " + architecture_ + " " +
+           unfused;
   }
 
   std::string compile(const std::string& source) const override {

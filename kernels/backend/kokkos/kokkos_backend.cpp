@@ -69,7 +69,8 @@ struct KokkosTeam {
 
   template <class Visit>
   KOKKOS_INLINE_FUNCTION void each(Index rows, Index columns, const Visit& visit) const {
-    each_column(columns, [&](Index j, const auto& each_row) { each_row(rows, [&](Index i) { visit(i, j); }); });
+    each_column(columns,
+                [&](Index j, const auto& each_row) { each_row(rows, [&](Index i) { visit(i, j); }); });
   }
 
   template <class Visit>
@@ -160,7 +161,9 @@ class Allocations {
   }
 
   [[noreturn]] static void refuse() {
-    throw Error("Kokkos has been finalized, and cannot be started again: solve before Kokkos::finalize, or on another device");
+    throw Error(
+        "Kokkos has been finalized, and cannot be started again: solve before Kokkos::finalize, or on "
+        "another device");
   }
 
   void release_all() {
@@ -180,7 +183,7 @@ Backend::Traits traits_of_default_space() {
           .shares_host_memory = on_host,
           .simd = on_host,
           .workers = on_host ? concurrency : std::max(1, concurrency / instances_per_block),
-.has_dense_library = on_host};
+          .has_dense_library = on_host};
 }
 
 class KokkosBackend final : public CatalogueBackend<KokkosBackend> {

@@ -151,7 +151,7 @@ class StrictBackend final : public CatalogueBackend<StrictBackend> {
                           .shares_host_memory = false,
                           .simd = false,
                           .workers = 5,
-.queues = true}),
+                          .queues = true}),
         memory_(guard) {}
 
   void release(void* memory) noexcept override { memory_.release(memory); }
