@@ -2,12 +2,16 @@
 
 #include "algorithms/device_choice.hpp"
 #include "algorithms/solve.hpp"
+#include "algorithms/verdicts/point_evaluation.hpp"
 #include "core/errors.hpp"
 #include "kernels/backend/backends.hpp"
 #include "linear_solvers/kkt/refined_solver.hpp"
 
 namespace thalweg {
 namespace {
+
+constexpr std::array phases{&Timings::evaluation, &Timings::analysis, &Timings::factorization,
+                            &Timings::linear_solves};
 
 BackendChoice choose_by_options(const Problem& problem, const Options& options) {
   // The choice of a GPU's own factorization is a choice of the GPU.
@@ -30,6 +34,48 @@ void warn(Result& result, const Callbacks& callbacks, std::string warning) {
 /// Whether the status says anything about the problem.
 bool is_verdict(Status status) {
   return status != Status::iteration_limit && status != Status::time_limit && status != Status::interrupted;
+}
+
+bool is_finite(const std::vector<double>& values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+/// Whether the objective, the constraints and the Lagrangian's gradient are what the result says, beyond
+/// rounding.
+bool has_right_values(Backend& backend, const Problem& problem, const Result& result) {
+  constexpr double tolerance = 1e-6;
+  const ProblemData& data = problem.data();
+  const PointEvaluation at =
+      evaluate_at(backend, problem, result.x, result.y, result.x);
+  const auto agree = [](double a, double b, double size) {
+    return std::abs(a - b) <= tolerance * std::max(1.0, size);
+  };
+  // A gradient that vanishes by cancellation is as uncertain as its terms, for which H x stands in.
+  double terms = 0;
+  for (const std::vector<double>* values : {&at.gradient, &result.z, &at.hessian_times_v}) {
+    for (const double value : *values) terms = std::max(terms, std::isfinite(value) ? std::abs(value) : 0);
+  }
+  bool right = agree(at.objective, result.objective, std::abs(at.objective));
+  for (Index i = 0; i < data.constraints(); ++i)
+    right = right && agree(at.constraints[i], result.c[i], std::abs(result.c[i]));
+  for (Index j = 0; j < data.variables(); ++j) {
+    right = right && (data.x_lower[j] == data.x_upper[j] ||
+                      agree(at.gradient[j] + at.jacobian_transpose_y[j], -result.z[j], terms));
+  }
+  return right;
+}
+
+/// For a solve that the CPU has finished. The activity stays the GPU's.
+void add_earlier_work(const Result& earlier, Result& result) {
+  result.iterations += earlier.iterations;
+  for (const auto count : {&Counts::function_evaluations, &Counts::analyses, &Counts::factorizations,
+                           &Counts::fallback_factorizations, &Counts::triangular_solves})
+    result.counts.*count += earlier.counts.*count;
+  for (const Phase phase : phases) result.seconds.*phase += earlier.seconds.*phase;
+  result.device = earlier.device + ", then " + result.device;
+  result.linear_solver = earlier.linear_solver;
+  result.setup = earlier.setup;
+  result.iterating = earlier.iterating;
 }
 
 }  // namespace
@@ -77,53 +123,73 @@ Result Engine::run(const Problem& problem, const WarmStart* start, const Callbac
   } catch (const DeviceFault& fault) {
     warn(result, callbacks, fmt::format("{}. The solve starts again on the CPU", fault.what()));
     take({make_cpu_backend(options_.threads), "the GPU has failed"});
+    options_ = options_for_cpu();
     return run_at(home_, options_, {problem, start, callbacks, request.clock, std::move(result.warnings)},
                   nullptr);
   }
-  return is_verdict(result.status) ? confirm(request, std::move(result)) : result;
+  if (is_solved(result.status) && is_finite(result.x) && is_finite(result.y) && is_finite(result.z))
+    return confirm_solution(request, std::move(result));
+  return is_verdict(result.status) ? confirm_verdict(request, result) : result;
 }
 
-/// A solution is put to the solved test on the CPU, and taken on from there if it fails. Any other verdict
-/// rests on the whole path, so the CPU repeats the solve.
-Result Engine::confirm(const Request& request, Result on_gpu) {
+Engine::Place& Engine::second_opinion() {
   if (second_opinion_.backend == nullptr) {
     second_opinion_.owned = make_cpu_backend(options_.threads);
     second_opinion_.backend = second_opinion_.owned.get();
     second_opinion_.reason = "to confirm the GPU's verdict";
   }
+  return second_opinion_;
+}
+
+Options Engine::options_for_cpu() const {
   Options options = options_;
-  if (options.linear_solver == "cusolver") options.linear_solver = "auto";
-  const auto is_finite = [](const std::vector<double>& values) {
-    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-  };
+  options.linear_solver = "auto";
+  return options;
+}
+
+/// The test depends a little on the path to a point, so a right answer may miss it narrowly. Then the CPU
+/// takes the last steps, and only wrong values earn a warning.
+Result Engine::confirm_solution(const Request& request, Result on_gpu) {
+  Place& cpu = second_opinion();
   const WarmStart point{on_gpu.x, on_gpu.y, on_gpu.z};
-  const bool solved =
-      is_solved(on_gpu.status) && is_finite(point.x) && is_finite(point.y) && is_finite(point.z);
-  if (solved) {
+  Options options = options_for_cpu();
+  if (on_gpu.status == Status::acceptable) options.tol = std::max(options.tol, options.acceptable_tol);
+  if (has_right_values(*cpu.backend, request.problem, on_gpu)) {
     Options test_only = options;
     test_only.max_iter = 0;
     test_only.time_limit = infinity;
-    if (on_gpu.status == Status::acceptable) test_only.tol = std::max(options.tol, options.acceptable_tol);
-    const Result test = run_at(second_opinion_, test_only, {request.problem, &point, {}, {}}, nullptr);
-    const double tolerance =
-        std::max(options.tol, options.acceptable_tol) * std::max(1.0, std::abs(test.objective));
-    if (is_solved(test.status) && std::abs(test.objective - on_gpu.objective) <= tolerance) {
+    if (is_solved(run_at(cpu, test_only, {request.problem, &point, {}, {}}, nullptr).status)) {
       Log(request.callbacks.log).line("The solved test on the CPU confirms the answer.");
       on_gpu.seconds.solve = request.clock.seconds();
       return on_gpu;
     }
-    warn(on_gpu, request.callbacks,
-         "the GPU's answer fails the solved test on the CPU, which goes on from it");
+  } else {
+    warn(on_gpu, request.callbacks, "the CPU finds other values at the GPU's answer, and goes on from there");
   }
-  Result on_cpu = run_at(second_opinion_, options,
-                         {request.problem, solved ? &point : request.start, request.callbacks, request.clock,
-                          std::move(on_gpu.warnings)},
-                         nullptr);
-  if (!solved && on_cpu.status != on_gpu.status) {
-    warn(on_cpu, request.callbacks,
+
+  options = options_for_cpu();
+  options.max_iter -= on_gpu.iterations;
+  Callbacks onwards = request.callbacks;
+  onwards.on_iteration = [&](Progress progress) {
+    if (progress.iteration == 0 || !request.callbacks.on_iteration) return true;
+    progress.iteration += on_gpu.iterations;
+    return request.callbacks.on_iteration(progress);
+  };
+  Result result =
+      run_at(cpu, options, {request.problem, &point, onwards, request.clock, on_gpu.warnings}, nullptr);
+  add_earlier_work(on_gpu, result);
+  return result;
+}
+
+/// Any other verdict rests on the whole path, so the CPU repeats the solve.
+Result Engine::confirm_verdict(const Request& request, const Result& on_gpu) {
+  Result result =
+      run_at(second_opinion(), options_for_cpu(),
+             {request.problem, request.start, request.callbacks, request.clock, on_gpu.warnings}, nullptr);
+  if (result.status != on_gpu.status)
+    warn(result, request.callbacks,
          fmt::format("the GPU ended {}, which the CPU does not confirm", to_string(on_gpu.status)));
-  }
-  return on_cpu;
+  return result;
 }
 
 Result Engine::run_at(Place& place, Options options, const Request& request, Sharing* sharing) {
@@ -141,9 +207,7 @@ Result Engine::run_at(Place& place, Options options, const Request& request, Sha
     warn(result, request.callbacks, std::move(warning));
     if (place.analysis && place.analysis->fast) result.linear_solver = place.analysis->fast->description();
   }
-  for (const Phase phase :
-       {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
-    result.seconds.*phase = backend.seconds().*phase - before.*phase;
+  for (const Phase phase : phases) result.seconds.*phase = backend.seconds().*phase - before.*phase;
   result.seconds.solve = request.clock.seconds();
   return result;
 }

@@ -59,7 +59,10 @@ class Engine {
 
   void take(BackendChoice choice);
   Result run_at(Place& place, Options options, const Request& request, Sharing* sharing);
-  Result confirm(const Request& request, Result on_gpu);
+  Place& second_opinion();
+  Options options_for_cpu() const;
+  Result confirm_solution(const Request& request, Result on_gpu);
+  Result confirm_verdict(const Request& request, const Result& on_gpu);
 
   Options options_;
   Ranks* ranks_;

@@ -184,7 +184,8 @@ class Backend {
   void note_library_wait() { ++activity_.synchronisations; }
 
   /// Counts what a launch does beyond one pass over the arrays that it names.
-  void note_work(double bytes, double operations) {
+  void note_work(double bytes, double operations, std::int64_t rounds = 0) {
+    activity_.rounds += rounds;
     activity_.device_bytes += bytes;
     activity_.operations += operations;
   }

@@ -8,12 +8,28 @@
 namespace thalweg {
 namespace {
 
+/// One team passes over a front's panel for each pivot. This is the time of that along the slowest path in
+/// the tree, in hand-overs between teams.
+std::int64_t rounds_of_searching(const SupernodalPlan& plan) {
+  constexpr double entries_in_a_round = 1e4, pivots_in_a_round = 2;
+  std::vector<double> under(plan.supernodes.size(), 0);
+  double slowest = 0;
+  for (std::size_t f = 0; f < under.size(); ++f) {
+    const auto& node = plan.supernodes[f];
+    double& above = node.parent == no_parent ? slowest : under[node.parent];
+    above = std::max(above, under[f] + node.width * (1 / pivots_in_a_round +
+                                                     0.5 * node.width * node.height() / entries_in_a_round));
+  }
+  return std::llround(slowest);
+}
+
 class PivotingFronts final : public DeviceFronts {
  public:
   PivotingFronts(Backend& backend, const SupernodalPlan& plan, FrontLayout layout, const PivotingTasks& tasks)
       : backend_(backend),
         layout_(std::move(layout)),
         size_(size_of(plan.order)),
+        search_rounds_(rounds_of_searching(plan)),
         factorization_(backend, tasks.factorization),
         forward_(backend, tasks.forward),
         backward_(backend, tasks.backward),
@@ -33,7 +49,8 @@ class PivotingFronts final : public DeviceFronts {
 
   void factorize(const DeviceFactor& factor, double threshold) override {
     threshold_ = std::min(threshold, ceiling_);
-    backend_.note_work(16 * (layout_.panel_entries + layout_.update_entries), layout_.operations);
+    backend_.note_work(16 * (layout_.panel_entries + layout_.update_entries), layout_.operations,
+                       search_rounds_);
     backend_.for_each(2, ClearCounters{used_.data()});
     backend_.for_each_team(factorization_.order(),
                            FactorizeWithPivoting{factorization_.tasks(),
@@ -91,6 +108,7 @@ class PivotingFronts final : public DeviceFronts {
   Backend& backend_;
   FrontLayout layout_;
   Index size_;
+  std::int64_t search_rounds_;
   TaskGraph<Tile> factorization_;
   TaskGraph<Index> forward_, backward_;
   Array<Piece> pieces_;

@@ -116,8 +116,18 @@ TEST_F(GpuGuard, AWrongAnswerIsMendedOnTheCpu) {
 
   const Result result = run(tilt);
   expect_right(result);
-  EXPECT_THAT(result.device, StartsWith("cpu"));
-  EXPECT_THAT(result.warnings, ElementsAre(HasSubstr("fails the solved test on the CPU")));
+  EXPECT_THAT(result.device, HasSubstr(", then cpu"));
+  EXPECT_GT(result.iterations, unguarded.iterations);
+  EXPECT_THAT(result.warnings, ElementsAre(HasSubstr("the CPU finds other values")));
+}
+
+// This is too slight to count as a wrong value, and yet more than the tolerance allows.
+TEST_F(GpuGuard, AnAnswerThatMissesTheTestIsFinishedOnTheCpu) {
+  const Result result =
+      run([](Backend& backend, double* gradient) { backend.for_each(1, Shift{gradient, 8e-7}); });
+  expect_right(result);
+  EXPECT_THAT(result.device, HasSubstr(", then cpu"));
+  EXPECT_THAT(result.warnings, ElementsAre());
 }
 
 TEST_F(GpuGuard, AWrongFailureIsNotReported) {

@@ -83,6 +83,7 @@ struct Machine {
   std::set<CUstream_st*> streams;
   std::map<const void*, std::size_t> reachable;  ///< host memory that kernels may use
   bool broken = false;                           ///< by a kernel's fault, which lasts
+  bool in_use[devices] = {};
   Counts counts;
   std::map<std::string, int> calls_before_failure;
 };

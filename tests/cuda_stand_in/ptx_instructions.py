@@ -85,7 +85,10 @@ class Operands:
             return "!" + self.get(operand[1:], kind)
         if operand.startswith("{"):
             width = 8 * size_of(kind) // len(members(operand))
-            parts = [f"(u64){self.get(each, f'b{width}')} << {k * width}" for k, each in enumerate(members(operand))]
+            parts = [
+                f"(u64){self.get(each, f'b{width}')} << {k * width}"
+                for k, each in enumerate(members(operand))
+            ]
             return convert(f"({' | '.join(parts)})", "u64", wanted)
         if found := self.look_up(operand):
             return convert(found[0], "u64" if found[1] == "address" else self.register_type(found[1]), wanted)
@@ -102,7 +105,10 @@ class Operands:
         if operand.startswith("{"):
             width = 8 * size_of(kind) // len(members(operand))
             whole = convert(value, type_of(kind), "u64")
-            parts = [self.set(each, f"b{width}", f"whole >> {k * width}") for k, each in enumerate(members(operand))]
+            parts = [
+                self.set(each, f"b{width}", f"whole >> {k * width}")
+                for k, each in enumerate(members(operand))
+            ]
             return f"{{ const u64 whole = {whole}; {' '.join(parts)} }}"
         name, own = self.look_up(operand)
         return f"{name} = {convert(value, type_of(kind), self.register_type(own))};"
@@ -146,8 +152,12 @@ def cooperate(parts: list[str], operands: list[str], names: Operands) -> str | N
         return names.set(operands[0], "b32", f"ballot(thread, {words[0]}, {words[1]})")
     if parts[0] == "shfl" and parts[2] in ("up", "down", "bfly", "idx"):
         value, _, valid = operands[0].partition("|")
-        result = names.set(value, "b32", "got.value") + (names.set(valid, "pred", "got.valid") if valid else "")
-        return f"{{ const Shuffled got = shuffle(thread, Shuffle::{parts[2]}, {', '.join(words)}); {result} }}"
+        result = names.set(value, "b32", "got.value") + (
+            names.set(valid, "pred", "got.valid") if valid else ""
+        )
+        return (
+            f"{{ const Shuffled got = shuffle(thread, Shuffle::{parts[2]}, {', '.join(words)}); {result} }}"
+        )
     return None
 
 
@@ -179,12 +189,18 @@ def compute_integer(name: str, parts: list[str], kind: str, values: list[str]) -
         return f"!{values[0]}" if name == "not" else f"{values[0]} {INFIX[name]} {values[1]}"
     width, wide = 8 * size_of(kind), "s128" if kind[0] == "s" else "u128"
     if name in ("mul", "mad", "madc"):
-        product = f"({wide}){values[0]} * {values[1]} >> {width}" if "hi" in parts else f"(u64){values[0]} * {values[1]}"
+        product = (
+            f"({wide}){values[0]} * {values[1]} >> {width}"
+            if "hi" in parts
+            else f"(u64){values[0]} * {values[1]}"
+        )
         values = [f"(u64)({product})" if "wide" in parts else f"(u{width})({product})", *values[2:], "0"]
         name = name.replace("mul", "add").replace("mad", "add")
     if name in ("addc", "subc") or "cc" in parts:
         sign = INFIX[name[:3]]
-        total = f"(u128)(u{width}){values[0]} {sign} (u{width}){values[1]} {sign} {'carry' if name[3:] else 0}"
+        total = (
+            f"(u128)(u{width}){values[0]} {sign} (u{width}){values[1]} {sign} {'carry' if name[3:] else 0}"
+        )
         return f"keeping_carry({total}, {width}, carry)" if "cc" in parts else total
     if name in ("div", "rem"):
         return f"{values[1]} == 0 ? -1 : {values[0]} {INFIX[name]} {values[1]}"
@@ -247,7 +263,9 @@ def translate_instruction(text: str, names: Operands) -> str:
         statement = ";"
     elif name == "call":
         callee = next(each for each in operands if not each.startswith("("))
-        arguments = [names.get(each, "u64") for group in operands if group != callee for each in members(group)]
+        arguments = [
+            names.get(each, "u64") for group in operands if group != callee for each in members(group)
+        ]
         statement = f"{callee}({', '.join(['thread', *arguments])});"
     elif name in ("ld", "st") or (name == "atom" and "add" in parts):
         statement = access_memory(parts, kinds[-1], operands, names)

@@ -81,6 +81,16 @@ cudaError_t cudaSetDevice(int device) {
   return serve_runtime(__func__, [&] {
     require_device(device);
     current_device = device;
+    machine().in_use[device] = true;
+  });
+}
+
+/// The driver's one function that we call.
+extern "C" int cuDevicePrimaryCtxGetState(int device, unsigned* /*flags*/,
+                                          int* active) {  // NOLINT(readability-identifier-naming)
+  return serve_runtime(__func__, [&] {
+    require_device(device);
+    *active = machine().in_use[device] ? 1 : 0;
   });
 }
 

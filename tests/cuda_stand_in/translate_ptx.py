@@ -120,7 +120,9 @@ class Function(Operands):
         return position
 
     def body(self) -> str:
-        return "{\n[[maybe_unused]] u64 carry = 0;\n" + "\n".join([*self.locals.values(), *self.lines]) + "\n}"
+        return (
+            "{\n[[maybe_unused]] u64 carry = 0;\n" + "\n".join([*self.locals.values(), *self.lines]) + "\n}"
+        )
 
 
 def identifier(name: str) -> str:

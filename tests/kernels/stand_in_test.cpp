@@ -178,6 +178,16 @@ TEST_F(StandIn, ASolverKeepsToItsDeviceOnAnyThreadAndLeavesTheThreadsChoice) {
     call<int(int*)>("cudaGetDevice", &device);
     return device;
   };
+  const auto first_is_in_use = [&] {
+    int active = 0;
+    call<int(int, unsigned*, int*)>("cuDevicePrimaryCtxGetState", 0, nullptr, &active);
+    return active != 0;
+  };
+  const bool was_in_use = first_is_in_use();
+  solve(problem, {.device = "cuda:1"});
+  EXPECT_EQ(first_is_in_use(), was_in_use);
+
+  call<int(int)>("cudaSetDevice", 0);
   for (const char* linear_solver : {"auto", "cusolver"}) {
     const std::int64_t bytes_before = counts().bytes_in_use;
     auto engine = std::make_unique<Engine>(Options{.linear_solver = linear_solver, .device = "cuda:1"});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cuda_runtime_api.h>
+#include <dlfcn.h>
 
 #include <memory>
 #include <string>
@@ -16,8 +17,19 @@ inline void check(cudaError_t status, const char* action) {
   throw DeviceFault(std::string("CUDA cannot ") + action + ": " + cudaGetErrorString(status));
 }
 
-/// Makes a device the calling thread's own while it lives. A solver may be used from any thread, and leaves
-/// that thread's choice of device as it was.
+/// Whether the process has started CUDA on this device. Only the driver can say so without starting it.
+inline bool is_in_use(int device) noexcept {
+  static void* const driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
+  static const auto state_of = reinterpret_cast<int (*)(int, unsigned*, int*)>(
+      driver != nullptr ? dlsym(driver, "cuDevicePrimaryCtxGetState") : nullptr);
+  unsigned flags = 0;
+  int active = 1;
+  return state_of == nullptr || state_of(device, &flags, &active) != 0 || active != 0;
+}
+
+/// Makes a device the calling thread's own while it lives, since a solver may be used from any thread. The
+/// thread then gets its former device back, unless nothing uses that one: choosing a device takes memory on
+/// it.
 class OnDevice {
  public:
   explicit OnDevice(int device) noexcept {
@@ -29,7 +41,7 @@ class OnDevice {
   OnDevice(const OnDevice&) = delete;
   OnDevice& operator=(const OnDevice&) = delete;
   ~OnDevice() {
-    if (previous_ >= 0) cudaSetDevice(previous_);
+    if (previous_ >= 0 && is_in_use(previous_)) cudaSetDevice(previous_);
   }
 
  private:
