@@ -47,7 +47,7 @@ template <class Value>
 class Later;
 
 /// Where vectors live and kernels run. Launches take effect in order, but perhaps only when the host waits:
-/// for the result of a reduction, or for a copy. One thread at a time may use a back end.
+/// for the result of a reduction, or for a copy to the host. One thread at a time may use a back end.
 class Backend {
  public:
   struct Traits {
@@ -75,6 +75,8 @@ class Backend {
   /// How many results of reductions may be uncollected.
   static constexpr std::size_t result_slots = 31;
   static constexpr std::size_t result_capacity = result_slots * max_reduction_fields;
+  /// With a queue, this many bytes may go to the device between two waits, and cause none.
+  static constexpr std::size_t staging_capacity = std::size_t{8} << 20;
 
   explicit Backend(Traits traits) : traits_(std::move(traits)) {}
   Backend(const Backend&) = delete;
@@ -98,9 +100,11 @@ class Backend {
   /// The host's array is free again when this returns.
   void copy(void* to, const void* from, std::size_t bytes, Transfer transfer) {
     submit();
-    do_copy(to, from, bytes, transfer);
     ++activity_.submissions;
     activity_.bytes_transferred += static_cast<std::int64_t>(bytes);
+    if (traits_.queues && transfer == Transfer::to_device && bytes <= staging_capacity - staged_)
+      return do_stage(to, from, bytes, std::exchange(staged_, staged_ + bytes));
+    do_copy(to, from, bytes, transfer);
     wait();
   }
 
@@ -158,6 +162,7 @@ class Backend {
     submit();
     results_ = finish_work();
     awaited_ = 0;
+    staged_ = 0;
     ++activity_.synchronisations;
   }
 
@@ -230,6 +235,10 @@ class Backend {
   virtual void* do_allocate(std::size_t bytes) = 0;
   /// It may end only with the next finish_work().
   virtual void do_copy(void* to, const void* from, std::size_t bytes, Transfer transfer) = 0;
+  /// A copy to the device that is done with `from` at once. It may use a staging buffer from `offset` on.
+  virtual void do_stage(void* to, const void* from, std::size_t bytes, std::size_t /*offset*/) {
+    do_copy(to, from, bytes, Transfer::to_device);
+  }
   virtual void launch(const Launch& launch) = 0;
   /// Waits for what was submitted, and returns the array of results as the host can read it.
   virtual const double* finish_work() = 0;
@@ -239,6 +248,7 @@ class Backend {
   Timings seconds_;
   std::vector<std::string> warnings_;
   std::uint32_t taken_ = 0, awaited_ = 0;  ///< a bit for each slot
+  std::size_t staged_ = 0;
   const double* results_ = nullptr;
 };
 

@@ -50,6 +50,18 @@ TEST_P(Teams, ResultsCollectedLaterShareOneWait) {
   EXPECT_EQ(backend().activity().since(before).synchronisations, 1);
 }
 
+TEST_P(Teams, AnUploadIsDoneWithTheHostsArrayAtOnce) {
+  // Together they pass the end of the staging buffer.
+  std::vector<double> host(Backend::staging_capacity / sizeof(double) / 3 + 1);
+  std::vector<Vector> copies;
+  for (int k = 0; k < 5; ++k) {
+    std::ranges::fill(host, k);
+    copies.emplace_back(backend(), host);
+  }
+  EXPECT_EQ(backend().activity().synchronisations, backend().traits().queues ? 1 : 5);
+  for (int k = 0; k < 5; ++k) EXPECT_TRUE(copies[k].download() == std::vector<double>(host.size(), k));
+}
+
 TEST_P(Teams, AReplayedRunTakesNewArgumentsAndSizes) {
   Vector a(backend(), std::vector<double>(600, 0)), b(backend(), std::vector<double>(600, 0));
   for (int round = 1; round <= 5; ++round) {

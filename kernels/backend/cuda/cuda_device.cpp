@@ -95,6 +95,8 @@ CudaDevice::CudaDevice(Opened opened, const OnDevice& /*on*/)
   results_.reset(memory);
   check(cudaHostGetDevicePointer(&memory, memory, 0), "map pinned memory");
   results_on_device_ = static_cast<double*>(memory);
+  check(cudaHostAlloc(&memory, staging_capacity, cudaHostAllocDefault), "allocate pinned memory");
+  staging_.reset(memory);
 }
 
 CudaDevice::~CudaDevice() { drain(); }
@@ -157,6 +159,11 @@ void CudaDevice::do_copy(void* to, const void* from, std::size_t bytes, Transfer
   const cudaMemcpyKind kind =
       transfer == Transfer::to_device ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost;
   check(cudaMemcpyAsync(to, from, bytes, kind, stream_of(*this)), "copy");
+}
+
+void CudaDevice::do_stage(void* to, const void* from, std::size_t bytes, std::size_t offset) {
+  do_copy(to, std::memcpy(static_cast<std::byte*>(staging_.get()) + offset, from, bytes), bytes,
+          Transfer::to_device);
 }
 
 const double* CudaDevice::finish_work() {

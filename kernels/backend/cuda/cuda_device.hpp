@@ -50,6 +50,7 @@ class CudaDevice : public Backend {
 
   void* do_allocate(std::size_t bytes) override;
   void do_copy(void* to, const void* from, std::size_t bytes, Transfer transfer) override;
+  void do_stage(void* to, const void* from, std::size_t bytes, std::size_t offset) override;
   const double* finish_work() override;
   void add_up_intervals();
   /// For callers that may not throw. The next wait does.
@@ -59,7 +60,7 @@ class CudaDevice : public Backend {
   Owned<cudaStream_t, cudaStreamDestroy> own_stream_;
   Owned<cudaMemPool_t, cudaMemPoolDestroy> pool_;  ///< null where the driver has none
   Owned<void*, cudaFree> reduction_memory_;
-  Owned<void*, cudaFreeHost> results_;
+  Owned<void*, cudaFreeHost> results_, staging_;
   double* results_on_device_ = nullptr;
   LaunchQueue queue_;
   std::vector<Interval> intervals_;  ///< the first `used_intervals_` are in the stream
