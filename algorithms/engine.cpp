@@ -45,8 +45,7 @@ bool is_finite(const std::vector<double>& values) {
 bool has_right_values(Backend& backend, const Problem& problem, const Result& result) {
   constexpr double tolerance = 1e-6;
   const ProblemData& data = problem.data();
-  const PointEvaluation at =
-      evaluate_at(backend, problem, result.x, result.y, result.x);
+  const PointEvaluation at = evaluate_at(backend, problem, result.x, result.y, result.x);
   const auto agree = [](double a, double b, double size) {
     return std::abs(a - b) <= tolerance * std::max(1.0, size);
   };

@@ -156,9 +156,14 @@ ResultSummary parse_result_summary(const std::string& text, const std::string& f
     return values;
   };
   const nlohmann::json& seconds = member(json, "seconds");
-  return {words("problem"),
-          words("status"),
-          words("message"),
+  std::string problem = words("problem"), status = words("status"), message = words("message");
+  for (const nlohmann::json& warning : member(json, "warnings")) {
+    if (!warning.is_string()) refuse("warnings", "text");
+    message += fmt::format("{}Warning: {}", message.empty() ? "" : ". ", warning.get<std::string>());
+  }
+  return {std::move(problem),
+          std::move(status),
+          std::move(message),
           words("device"),
           number(json, "objective"),
           number(json, "violation"),

@@ -79,7 +79,8 @@ void DeviceTapes::interpret(const Stage& stage, double* workspace) {
 
 void DeviceTapes::run(const Stage& stage, double* workspace) {
   try {
-    if (runs_before_compiling_ >= 0 && runs_before_compiling_-- == 0) start_compiler();
+    if (std::exchange(runs_before_compiling_, std::max(runs_before_compiling_ - 1, -1)) == 0)
+      start_compiler();
     if (image_.valid() && (backend_.traits().compiling == Compiling::always ||
                            image_.wait_for(std::chrono::seconds(0)) == std::future_status::ready))
       load_kernels();

@@ -40,7 +40,7 @@ class DeviceTapes {
   Mirror<double> parameters_;
   std::array<Stage, 6> stages_;
   Vector registers_;
-  int runs_before_compiling_ = -1;
+  int runs_before_compiling_ = -1;  ///< negative for never, or no longer
   std::unique_ptr<KernelCompiler> compiler_;
   std::future<std::string> image_;  ///< its destructor waits for the compiler
   std::unique_ptr<NativeKernels> kernels_;

@@ -47,7 +47,7 @@ void translate(std::string_view ptx, const std::string& stem) {
                               "' -std=c++20 -O1 -ffp-contract=off -fno-math-errno -w -shared -fPIC "
                               "-fvisibility-inlines-hidden -I '" STAND_IN_SOURCE "'" +
                               file(".cpp") + " -o" + file(".new");
-  // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe): the paths are the build's own
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): the paths are the build's own
   require(std::system(command.c_str()) == 0, "the stand-in can translate the PTX");
   fs::rename(stem + ".new", stem + ".so");
 }
@@ -88,7 +88,6 @@ const Kernel& find_kernel(const void* function) {
 
 using namespace stand_in;
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 // nvcc's code calls these.
 extern "C" {
 
@@ -123,7 +122,6 @@ cudaError_t __cudaGetKernel(cudaKernel_t* kernel, const void* function) {
 }
 
 }  // extern "C"
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 
 #if CUDART_VERSION >= 12080
 cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* code, cudaJitOption* /*jit_options*/,

@@ -86,8 +86,7 @@ cudaError_t cudaSetDevice(int device) {
 }
 
 /// The driver's one function that we call.
-extern "C" int cuDevicePrimaryCtxGetState(int device, unsigned* /*flags*/,
-                                          int* active) {  // NOLINT(readability-identifier-naming)
+extern "C" int cuDevicePrimaryCtxGetState(int device, unsigned* /*flags*/, int* active) {
   return serve_runtime(__func__, [&] {
     require_device(device);
     *active = machine().in_use[device] ? 1 : 0;
@@ -280,7 +279,6 @@ cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* launch, const void* fu
                           launch->stream);
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 // nvcc turns <<< >>> into these.
 extern "C" {
 
@@ -303,4 +301,3 @@ cudaError_t __cudaLaunchKernel(cudaKernel_t kernel, dim3 grid, dim3 block, void*
 }
 
 }  // extern "C"
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

@@ -7,6 +7,8 @@
 
 #include "algorithms/device_choice.hpp"
 #include "algorithms/solve.hpp"
+#include "core/files.hpp"
+#include "interfaces/json_formats.hpp"
 #include "kernels/backend/array.hpp"
 #include "kernels/backend/backends.hpp"
 #include "linear_solvers/cudss/cudss.hpp"
@@ -315,6 +317,15 @@ TEST_F(StandInCudss, HandsOverToCusolverAtAnyFailure) {
     EXPECT_THAT(result.warnings, ElementsAre(HasSubstr("goes on with cusolver")));
     EXPECT_THAT(result.linear_solver, StartsWith("cusolver"));
   }
+}
+
+TEST_F(StandInCudss, AWarningReachesTheResultFileAndACampaign) {
+  fail("cudssCreate", 0);
+  EXPECT_EQ(
+      run({"solve", source_file("examples/hs71.nl"), "--device", "cuda", "--json", path("result.json")}), 0);
+  EXPECT_THAT(out.str(), HasSubstr("\nWarning: cuDSS cannot start"));
+  EXPECT_THAT(parse_result_summary(read_text_file(path("result.json")), "result.json").message,
+              StartsWith("Warning: cuDSS cannot start"));
 }
 
 TEST_F(StandInCudss, ZerosFromItsDeterministicModeAreNoticed) {
