@@ -11,11 +11,11 @@
 // Every thread runs this body, so the body itself may only read, and all threads must take the same branches.
 // Writing is for the loops that the team shares out:
 //
-//     team.each(count, f)            calls f(i) for every i, in any order, and ends with a barrier
-//     team.each(rows, columns, f)    likewise f(i, j); neighbouring threads get neighbouring i
-//     team.each_column(columns, f)   calls f(j, each_row) on several threads; each_row(rows, g) shares out
-//     g(i) team.barrier()                 needed between the body's reading a value and a loop's overwriting
-//     it team.fetch_add(counter, n)     an atomic addition that returns the old value, for use within a loop
+//     team.each(count, f)           calls f(i) for every i, in any order, and ends with a barrier
+//     team.each(rows, columns, f)   likewise f(i, j); neighbouring threads get neighbouring i
+//     team.each_column(columns, f)  calls f(j, each_row) on several threads, which share each_row(rows, g)
+//     team.barrier()                needed between the body's reading a value and a loop's overwriting it
+//     team.fetch_add(counter, n)    an atomic addition that returns the old value, for use within a loop
 
 namespace thalweg {
 
