@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/irregular.hpp"
+
 namespace thalweg::devices {
 namespace {
 
@@ -40,11 +42,8 @@ class MatrixBuilder {
 
 std::vector<double> sample_values(std::size_t count) {
   std::vector<double> values(count);
-  std::uint64_t state = 1;
-  for (double& value : values) {
-    state = state * 6364136223846793005U + 1442695040888963407U;  // Knuth's generator for MMIX
-    value = static_cast<double>(state >> 11) * 0x1p-52 - 1;
-  }
+  IrregularNumbers numbers;
+  for (double& value : values) value = numbers.between(-1, 1);
   return values;
 }
 
