@@ -23,22 +23,12 @@ thalweg_sources(thalweg_internal linear_solvers/ldl
   cyclic_reduction.cpp delayed_columns.cpp dense_front.cpp elimination_tree.cpp front_schedule.cpp ldl.cpp multifrontal.cpp ordering.cpp
   pivoted_front.cpp shared_plans.cpp substitution.cpp
   supernodal_plan.cpp symmetric_product.cpp thin_elimination.cpp two_ended_order.cpp)
-thalweg_sources(thalweg_internal problems
-  read_model.cpp)
-thalweg_sources(thalweg_internal problems/callbacks
-  callback_evaluator.cpp callback_problem.cpp)
-thalweg_sources(thalweg_internal problems/modelling
-  expression_access.cpp expression_operators.cpp model.cpp)
-thalweg_sources(thalweg_internal problems/patterns
-  dense_products.cpp device_tapes.cpp evaluation_plan.cpp expression.cpp formula.cpp gather_map.cpp pattern.cpp
-  pattern_finder.cpp pattern_model.cpp pattern_problem.cpp shape_table.cpp tape_source.cpp tapes.cpp undefined_operation.cpp)
-thalweg_sources(thalweg_internal problems/matpower
-  network.cpp power_flow.cpp script.cpp)
-thalweg_sources(thalweg_internal problems/nl
-  expressions.cpp header.cpp reader.cpp source.cpp)
-thalweg_sources(thalweg_internal problems/sif
-  assemble.cpp cards.cpp data_part.cpp fortran.cpp function_part.cpp name_table.cpp parameters.cpp reader.cpp
-  sections.cpp)
+file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} problems/*.cpp)
+list(TRANSFORM folders REPLACE "/[^/]*$" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder ${folders})
+  thalweg_sources(thalweg_internal ${folder})
+endforeach()
 thalweg_sources(thalweg_internal algorithms
   device_choice.cpp engine.cpp runaway.cpp solve.cpp supervisor.cpp)
 thalweg_sources(thalweg_internal algorithms/form

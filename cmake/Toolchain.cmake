@@ -46,6 +46,9 @@ endfunction()
 # would otherwise spend its time on the same system headers again and again.
 function(thalweg_sources target folder)
   list(TRANSFORM ARGN PREPEND ${folder}/ OUTPUT_VARIABLE files)
+  if(NOT files)  # all that the folder has
+    file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
+  endif()
   target_sources(${target} PRIVATE ${files})
   string(MAKE_C_IDENTIFIER ${folder} group)
   set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${group})

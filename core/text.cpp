@@ -40,4 +40,11 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
+std::string list_first(std::int64_t count, const std::function<std::string(int)>& name) {
+  constexpr int most_named = 5;
+  std::string list;
+  for (int k = 0; k < count && k < most_named; ++k) list += (k == 0 ? "" : ", ") + name(k);
+  return count > most_named ? list + ", " + std::to_string(count - most_named) + " more" : list;
+}
+
 }  // namespace thalweg

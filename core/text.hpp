@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,5 +23,8 @@ inline bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c 
 
 /// The whole of `text` as a number in C notation. Values beyond a double's range become ±∞ or 0.
 std::optional<double> parse_number(std::string_view text);
+
+/// The first few of `count` names, as in "a, b, c, d, e, 7 more".
+std::string list_first(std::int64_t count, const std::function<std::string(int)>& name);
 
 }  // namespace thalweg

@@ -40,12 +40,11 @@ set(solver_tests
   kernels/kernel_cache_test.cpp kernels/strict_backend_test.cpp kernels/team_test.cpp
   linear_solvers/device_fronts_test.cpp linear_solvers/device_test.cpp linear_solvers/factorization_test.cpp
   linear_solvers/chains_test.cpp linear_solvers/kkt_system_test.cpp linear_solvers/pivoting_test.cpp)
-set(model_tests
+file(GLOB model_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} problems/*.cpp)
+list(APPEND model_tests
   core/core_test.cpp interfaces/ampl_protocol_test.cpp interfaces/campaign_test.cpp
-  interfaces/command_line_test.cpp kernels/stand_in_test.cpp problems/callback_problem_test.cpp
-  problems/compiled_tapes_test.cpp problems/fortran_test.cpp
-  problems/matpower_test.cpp problems/model_test.cpp problems/nl_test.cpp problems/pattern_test.cpp
-  problems/sif_test.cpp support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
+  interfaces/command_line_test.cpp kernels/stand_in_test.cpp
+  support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
 foreach(group solver_tests model_tests)
   target_sources(thalweg_tests PRIVATE ${${group}})
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})

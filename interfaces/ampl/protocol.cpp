@@ -81,7 +81,7 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   ipopt::Settings settings = gather_settings({arguments.begin() + 1, arguments.end()});
   const bool write_solution = from_ampl || settings.want_solution_file;
 
-  nl::File file = blaming(path, [&] { return nl::read_file(path); });
+  nl::File file = blaming(path, [&] { return nl::read_file(path, Integers::relax); });
   if (write_solution) check_writable(solution_file);
   settings.apply_to(file.model.data(), scales_of(file));
   const WarmStart start = settings.warm_start ? warm_start_of(file) : WarmStart{};

@@ -22,11 +22,6 @@ void drop_stand_ins_for_infinity(double& lower, double& upper) {
   if (stands_in(upper) && lower < infinite_bound) upper = infinity;
 }
 
-std::string list_some(std::int64_t count, std::vector<std::string> first) {
-  if (count > std::ssize(first)) first.push_back(fmt::format("{} more", count - std::ssize(first)));
-  return fmt::format("{}", fmt::join(first, ", "));
-}
-
 class SegmentReader {
  public:
   SegmentReader(Source& source, File& file)
@@ -207,25 +202,19 @@ void drop_stale_names(Names& names, const Header& header, std::vector<std::strin
         ".row");
 }
 
-void refuse_discrete_parts(const Header& header, const ProblemData& data, const std::string& file) {
-  constexpr std::size_t most_named = 5;
-  std::vector<std::string> causes, integers, logical;
-  std::int64_t integer_count = 0;
-  for (const auto& [first, end] : header.integer_ranges) {
-    integer_count += end - first;
-    for (Index j = first; j < end && integers.size() < most_named; ++j)
-      integers.push_back(data.variable_name(j));
+void check_discrete_parts(const Header& header, Integers choice, ProblemData& data, const std::string& file) {
+  constexpr int line_of_sizes = 2, line_of_integers = 7;
+  if (header.logical_constraints > 0) {
+    const auto name = [&](Index k) { return data.constraint_name(header.constraints + k); };
+    throw InputError(
+        file, line_of_sizes,
+        "logical constraints are not supported: " + list_first(header.logical_constraints, name));
   }
-  for (Index k = 0; k < header.logical_constraints && logical.size() < most_named; ++k)
-    logical.push_back(data.constraint_name(header.constraints + k));
-  if (!logical.empty())
-    causes.push_back("logical constraints are not supported: " +
-                     list_some(header.logical_constraints, logical));
-  if (!integers.empty())
-    causes.push_back("integer variables are not supported: " + list_some(integer_count, integers));
-  // These are the header's lines that count them.
-  if (!causes.empty())
-    throw InputError(file, logical.empty() ? 7 : 2, fmt::format("{}", fmt::join(causes, "; ")));
+  std::vector<Index> integers;
+  for (const auto& [first, end] : header.integer_ranges) {
+    for (Index j = first; j < end; ++j) integers.push_back(j);
+  }
+  refuse_or_relax(choice, integers, data, file, line_of_integers);
 }
 
 std::vector<std::string> read_names(const std::filesystem::path& path) {
@@ -253,7 +242,7 @@ std::vector<double> File::suffix(Suffix::Of of, std::string_view name, Index cou
   return all;
 }
 
-File read(std::string bytes, const std::string& file, Names names) {
+File read(std::string bytes, const std::string& file, Names names, Integers integers) {
   if (!is_binary(bytes)) bytes = decode_text(std::move(bytes), file);
   Source source(bytes, file);
   File result{read_header(source), PatternModel(model_stem(file).filename())};
@@ -261,7 +250,7 @@ File read(std::string bytes, const std::string& file, Names names) {
   drop_stale_names(names, result.header, data.notes);
   data.variable_names = std::move(names.variables);
   data.constraint_names = std::move(names.rows);
-  refuse_discrete_parts(result.header, data, file);
+  check_discrete_parts(result.header, integers, data, file);
   if (!data.constraint_names.empty()) data.constraint_names.resize(result.header.constraints);
   if (result.header.objectives > 1)
     data.notes.push_back(fmt::format("of the {} objectives, the first is used", result.header.objectives));
@@ -275,10 +264,10 @@ File read(std::string bytes, const std::string& file, Names names) {
   return result;
 }
 
-File read_file(const std::filesystem::path& path) {
+File read_file(const std::filesystem::path& path, Integers integers) {
   const std::string stem = model_stem(path);
   std::string bytes = read_bytes(path);
-  return read(std::move(bytes), path, {read_names(stem + ".col"), read_names(stem + ".row")});
+  return read(std::move(bytes), path, {read_names(stem + ".col"), read_names(stem + ".row")}, integers);
 }
 
 }  // namespace thalweg::nl

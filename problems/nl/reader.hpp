@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include "problems/integers.hpp"
 #include "problems/nl/header.hpp"
 #include "problems/patterns/pattern_model.hpp"
 
@@ -35,9 +36,9 @@ struct Names {
 };
 
 /// Reads the text or the binary form. Throws InputError, naming `file`.
-File read(std::string bytes, const std::string& file, Names names = {});
+File read(std::string bytes, const std::string& file, Names names = {}, Integers integers = Integers::refuse);
 
 /// Also reads the .col and .row files beside it, if they exist.
-File read_file(const std::filesystem::path& path);
+File read_file(const std::filesystem::path& path, Integers integers = Integers::refuse);
 
 }  // namespace thalweg::nl
