@@ -43,9 +43,12 @@ void log_problem(const StandardForm& form, const Presolve& presolve) {
       "constraints   {} ({} equalities){}", form.m(), form.equalities(),
       presolve.removed() > 0 ? fmt::format(", after the presolve removed {}", presolve.removed()) : "");
   context.log.line(
-      "nonzeros      {} in the Jacobian, {} in the Hessian{}", structure.jacobian.entries(),
+      "nonzeros      {} in the Jacobian, {} in the Hessian{}{}", structure.jacobian.entries(),
       structure.hessian.entries(),
-      structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "");
+      structure.low_rank.rows() > 0 ? fmt::format(" plus a part of rank {}", structure.low_rank.rows()) : "",
+      structure.nested.quantities() > 0
+          ? fmt::format(" plus a part through {} shared expressions", structure.nested.quantities())
+          : "");
 }
 
 void check_scales(const ProblemData& data) {

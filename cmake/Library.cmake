@@ -12,7 +12,7 @@ thalweg_sources(thalweg_internal kernels/backend/cpu
 thalweg_sources(thalweg_internal kernels/backend/strict
   guarded_memory.cpp)
 thalweg_sources(thalweg_internal kernels/sparse
-  grouping.cpp hessian_operator.cpp row_folder.cpp)
+  grouping.cpp hessian_operator.cpp nested_operator.cpp row_folder.cpp)
 thalweg_sources(thalweg_internal linear_solvers/cudss
   cudss.cpp)
 thalweg_sources(thalweg_internal linear_solvers/kkt

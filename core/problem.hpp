@@ -22,12 +22,26 @@ inline void drop_huge_bounds(double& lower, double& upper) {
   if (upper >= infinite_bound) upper = infinity;
 }
 
-/// Where the derivatives have entries. The Hessian of the Lagrangian is S + Uᵀ diag(d) U: a function of
-/// one long sum adds a row to U, where it would add a dense block to S.
+/// A part of a Hessian that is kept as a graph, since multiplying it out would make it dense. It has
+/// intermediate quantities s, each a function of x and of earlier ones. A change v of x changes them by
+/// t = B v + L t, and the part is the quadratic form (v, t)ᵀ W (v, t). Both matrices have a row for each
+/// quantity, and their columns are x and then s.
+struct NestedStructure {
+  Sparsity slopes;     ///< [B L]
+  Sparsity curvature;  ///< the lower triangle of W, which is zero between variables
+  /// Where each level of quantities begins, and the last ends. L links none within a level.
+  std::vector<Index> levels{0};
+
+  Index quantities() const { return slopes.rows(); }
+};
+
+/// Where the derivatives have entries. The Hessian of the Lagrangian is S + Uᵀ diag(d) U and a nested part: a
+/// function of one long sum adds a row to U, where it would add a dense block to S.
 struct DerivativeStructure {
   Sparsity jacobian;
   Sparsity hessian;   ///< the lower triangle of S
   Sparsity low_rank;  ///< U
+  NestedStructure nested;
   bool linear_constraints = false;
   std::vector<bool> linear_rows;     ///< empty if that is not known
   bool quadratic_objective = false;  ///< of degree two at most
@@ -39,6 +53,14 @@ struct HessianValues {
   double* sparse;
   double* low_rank;
   double* low_rank_weights;  ///< d
+  double* slopes = nullptr;
+  double* curvature = nullptr;
+};
+
+/// The constraint's value is zero while the variable is between its bounds. At the lower bound it may be
+/// positive, and at the upper one negative.
+struct Complement {
+  Index constraint, variable;
 };
 
 /// Evaluates one problem on one back end, whose memory all pointers refer to. Values, first derivatives and
@@ -82,6 +104,21 @@ class Problem {
   /// the square of its size. Returns false if it knows no way.
   virtual bool step_into_domain(std::span<double> /*x*/, std::span<const double> /*sizes*/) const {
     return false;
+  }
+
+  // What is not smooth is solved through other problems. These have this one's variables and constraints
+  // first, and then some of their own, which start where they fit x.
+
+  /// An equivalent problem without those kinks that are in a convex position. Null if there are none.
+  virtual std::unique_ptr<Problem> without_kinks(std::span<const double> /*x*/) const { return nullptr; }
+  /// Names a kink or a jump that x lies on, to within a share of the terms' sizes. Empty if there is none.
+  virtual std::string kink_at(std::span<const double> /*x*/, double /*closeness*/) const { return {}; }
+
+  virtual std::span<const Complement> complements() const { return {}; }
+  /// With no complements: their violation, times the weight, is part of the objective.
+  virtual std::unique_ptr<Problem> with_complements_penalised(std::span<const double> /*x*/,
+                                                              double /*weight*/) const {
+    return nullptr;
   }
 };
 

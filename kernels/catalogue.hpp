@@ -34,6 +34,7 @@ using Catalogue = KernelList<
     FoldBlocks<struct LinearTerms>, FoldRows<LinearTerms>, FoldStretches<LinearTerms>, SingleTerms<LinearTerms>,
     FoldBlocks<struct AbsoluteTerms>, FoldRows<AbsoluteTerms>, FoldStretches<AbsoluteTerms>,
     FoldBlocks<struct BilinearTerms>, FoldRows<BilinearTerms>, FoldStretches<BilinearTerms>, SingleTerms<BilinearTerms>,
+    FoldBlocks<struct CancellingTerms>, FoldRows<CancellingTerms>, FoldStretches<CancellingTerms>, SingleTerms<CancellingTerms>,
     FoldBlocks<struct WeightedProducts>, FoldRows<WeightedProducts>, FoldStretches<WeightedProducts>,
     FoldBlocks<struct ReorderedTerms>, FoldRows<ReorderedTerms>, FoldStretches<ReorderedTerms>,
     FoldBlocks<struct Magnitudes>, FoldRows<Magnitudes>, FoldStretches<Magnitudes>,
@@ -46,7 +47,7 @@ using Catalogue = KernelList<
     struct PrimalDiagonal, struct CurvatureDeficits, struct AddCappedShift, struct DualDiagonal,
     struct PrimalScale, struct DualScale, struct ScaleEntries,
     struct ScaleDiagonal, struct PrimalRhs, struct DualRhs, struct RecoverSlackStep, struct FinishResidual,
-    struct FinishTermSizes,
+    struct FinishTermSizes, struct IrregularDirection, struct NestedUnits, struct AddMagnitudes,
     // factor_kernels.hpp
     struct Scatter, struct SubtractAt, struct ClearCounters,
     struct InspectBlockPivots, struct CountPivots, struct Transpose, struct WidenIndices,

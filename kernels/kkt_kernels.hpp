@@ -53,11 +53,11 @@ struct WeighLowRank {
   const Index* rows;
   const Index* columns;
   const double* weights;
-  Index first_row;
+  Index first_row, rank;
 
   THALWEG_KERNEL void operator()(Index p) const {
     const Index k = (rows[p] > columns[p] ? rows[p] : columns[p]) - first_row;
-    if (k >= 0) values[p] *= sqrt(fabs(zero_unless_finite(weights[k])));
+    if (k >= 0 && k < rank) values[p] *= sqrt(fabs(zero_unless_finite(weights[k])));
   }
 };
 
@@ -122,6 +122,25 @@ struct DualDiagonal {
 };
 
 THALWEG_KERNEL double inverse_or_one(double size) { return 1 / (size > 1e-100 ? size : 1); }
+
+/// From 1 up to 2 for a variable that can move, and otherwise 0.
+struct IrregularDirection {
+  double* out;
+  const double* movable;
+
+  THALWEG_KERNEL void operator()(Index j) const { out[j] = movable[j] * uneven_factor(j, 1); }
+};
+
+/// `units` comes in as how much each intermediate quantity changes, which may be nothing.
+struct NestedUnits {
+  double* units;
+  double* inverses;
+
+  THALWEG_KERNEL void operator()(Index k) const {
+    inverses[k] = inverse_or_one(zero_unless_finite(units[k]));
+    units[k] = 1 / inverses[k];
+  }
+};
 
 /// `scale` comes in as the largest entry of each row.
 struct PrimalScale {
@@ -218,6 +237,14 @@ struct FinishTermSizes {
   const double* x;
 
   THALWEG_KERNEL void operator()(Index j) const { out[j] = out[j] / scale[j] + fabs(hessian[j] * x[j]); }
+};
+
+/// out += |values|, where they are defined
+struct AddMagnitudes {
+  double* out;
+  const double* values;
+
+  THALWEG_KERNEL void operator()(Index j) const { out[j] += fabs(zero_unless_finite(values[j])); }
 };
 
 /// `residual` comes in as the product of the off-diagonal part with the solution.

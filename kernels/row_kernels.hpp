@@ -38,6 +38,16 @@ struct BilinearTerms {
   THALWEG_KERNEL double operator()(Index p) const { return coefficient[p] * in[first[p]] * in[second[p]]; }
 };
 
+/// The same, but a factor of zero cancels one that is undefined.
+struct CancellingTerms {
+  static constexpr Fold fold = Fold::sum;
+  BilinearTerms terms;
+
+  THALWEG_KERNEL double operator()(Index p) const {
+    return terms.in[terms.first[p]] == 0 || terms.in[terms.second[p]] == 0 ? 0 : terms(p);
+  }
+};
+
 /// values[first[p]] · values[second[p]] · weights[third[p]]
 struct WeightedProducts {
   static constexpr Fold fold = Fold::sum;

@@ -8,6 +8,8 @@ ScaledEvaluator::Indices::Indices(Backend& backend, const DerivativeStructure& s
     : jacobian_columns(backend, structure.jacobian.column),
       hessian_columns(backend, structure.hessian.column),
       low_rank_columns(backend, structure.low_rank.column),
+      slope_columns(backend, structure.nested.slopes.column),
+      curvature_columns(backend, structure.nested.curvature.column),
       hessian_rows(backend, structure.hessian.entry_rows()) {}
 
 ScaledEvaluator::ScaledEvaluator(Backend& backend, const Problem& problem)
@@ -22,11 +24,12 @@ void ScaledEvaluator::set_factors(std::span<const double> factors) {
   if (!scaled_) return;
   if (!indices_) {
     indices_ = std::make_unique<Indices>(backend_, structure_);
-    inverses_ = Vector(backend_, n_);
+    inverses_ = Vector(backend_, n_ + structure_.nested.quantities());
     model_x_ = Vector(backend_, n_);
   }
   std::vector<double> inverses(factors.begin(), factors.end());
   for (double& value : inverses) value = 1 / value;
+  inverses.resize(inverses_.size(), 1);
   inverses_.upload(inverses);
 }
 
@@ -49,6 +52,8 @@ void ScaledEvaluator::hessian(double objective_weight, const double* y, const He
   apply_chain_rule(out.sparse, structure_.hessian, indices_->hessian_rows.data());
   apply_chain_rule(out.sparse, structure_.hessian, indices_->hessian_columns.data());
   apply_chain_rule(out.low_rank, structure_.low_rank, indices_->low_rank_columns.data());
+  apply_chain_rule(out.slopes, structure_.nested.slopes, indices_->slope_columns.data());
+  apply_chain_rule(out.curvature, structure_.nested.curvature, indices_->curvature_columns.data());
 }
 
 void ScaledEvaluator::apply_chain_rule(double* entries, const Sparsity& matrix, const Index* variables) {

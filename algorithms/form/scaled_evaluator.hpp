@@ -28,7 +28,7 @@ class ScaledEvaluator final : public Evaluator {
   /// The variable of each entry of the derivatives.
   struct Indices {
     Indices(Backend& backend, const DerivativeStructure& structure);
-    Mirror<Index> jacobian_columns, hessian_columns, low_rank_columns;
+    Mirror<Index> jacobian_columns, hessian_columns, low_rank_columns, slope_columns, curvature_columns;
     Array<Index> hessian_rows;
   };
 
@@ -42,7 +42,8 @@ class ScaledEvaluator final : public Evaluator {
   bool scaled_ = false;
   // These are made when they are first needed.
   std::unique_ptr<Indices> indices_;
-  Vector inverses_, model_x_;
+  Vector inverses_;  ///< followed by 1 for each quantity of a nested Hessian
+  Vector model_x_;
 };
 
 }  // namespace thalweg

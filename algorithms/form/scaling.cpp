@@ -26,12 +26,14 @@ std::vector<double> powers_of_two(std::vector<double> values) {
   return values;
 }
 
-/// The diagonal of a Hessian S + Uᵀ diag(d) U, or zeros if the Hessian is approximated.
+/// The diagonal of S + Uᵀ diag(d) U, or zeros if that is not the whole Hessian.
 std::vector<double> curvature_of(StandardForm& form, double objective_weight, const std::vector<double>& y) {
   std::vector<double> diagonal(form.n());
   const Sparsity& lower = form.structure().hessian;
   const Sparsity& low_rank = form.structure().low_rank;
-  if (!form.has_exact_hessian() || lower.entries() + low_rank.entries() == 0) return diagonal;
+  if (!form.has_exact_hessian() || lower.entries() + low_rank.entries() == 0 ||
+      form.structure().nested.quantities() > 0)
+    return diagonal;
   Backend& backend = form.context().backend;
   const HessianValues values = form.hessian_of(objective_weight, Vector(backend, y).data());
   const std::vector<double> sparse = download(backend, values.sparse, lower.entries());

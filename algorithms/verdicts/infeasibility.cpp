@@ -26,6 +26,7 @@ std::vector<Index> rank(const std::vector<double>& weights, double least) {
 /// By Gershgorin's theorem, after scaling the diagonal to 1, and with no negative weight in the low-rank
 /// part.
 bool is_surely_convex(Backend& backend, const DerivativeStructure& structure, const HessianValues& hessian) {
+  if (structure.nested.quantities() > 0) return false;
   const Sparsity& lower = structure.hessian;
   const std::vector<double> values = download(backend, hessian.sparse, lower.entries());
   std::vector<double> diagonal(lower.rows()), others(lower.rows());

@@ -4,6 +4,7 @@
 
 #include "core/errors.hpp"
 #include "kernels/sparse/hessian_operator.hpp"
+#include "linear_solvers/kkt/kkt_system.hpp"
 
 namespace thalweg {
 
@@ -22,18 +23,16 @@ PointEvaluation evaluate_at(Backend& backend, const Problem& problem, std::span<
 
   const DerivativeStructure& structure = problem.structure();
   const Vector point(backend, x), multipliers(backend, y), direction(backend, v);
-  Vector constraints(backend, m), gradient(backend, n), product(backend, n), hessian_product(backend, n),
-      jacobian(backend, structure.jacobian.entries());
-  Vector sparse(backend, structure.hessian.entries()), low_rank(backend, structure.low_rank.entries()),
-      weights(backend, structure.low_rank.rows());
+  Vector constraints(backend, m), gradient(backend, n), product(backend, n), hessian_product(backend, n);
+  DerivativeValues derivatives(backend, structure);
   const auto evaluator = problem.make_evaluator(backend);
   const double objective = evaluator->values(point.data(), constraints.data());
-  evaluator->first_derivatives(gradient.data(), jacobian.data());
-  const HessianValues hessian{sparse.data(), low_rank.data(), weights.data()};
+  evaluator->first_derivatives(gradient.data(), derivatives.jacobian());
+  const HessianValues hessian = derivatives.hessian();
   evaluator->hessian(1, multipliers.data(), hessian);
   HessianOperator(backend, structure).multiply(hessian, direction.data(), hessian_product.data());
   SparseOperator(backend, structure.jacobian, n)
-      .multiply_transposed(jacobian.data(), multipliers.data(), product.data());
+      .multiply_transposed(derivatives.jacobian(), multipliers.data(), product.data());
   return {objective, gradient.download(), constraints.download(), product.download(),
           hessian_product.download()};
 }

@@ -95,6 +95,10 @@ class THALWEG_API Model {
     return first;
   }
 
+  /// Adds a constraint that `body` be zero while the variable is between its bounds. At the lower bound it
+  /// may be positive, and at the upper one negative. So for x ≥ 0 this is 0 ≤ x ⊥ body ≥ 0.
+  Index add_complementarity(const Expression& body, const Variable& variable, std::string name = {});
+
   // These keep the derivatives, so a further solve starts at once.
   void set_start(const Variable& variable, double start);
   void set_bounds(const Variable& variable, double lower, double upper);

@@ -4,18 +4,6 @@
 #include "kernels/vector_kernels.hpp"
 
 namespace thalweg {
-namespace {
-
-/// The position of each diagonal entry of a lower triangle, or −1.
-std::vector<Index> diagonal_positions(const Sparsity& lower) {
-  std::vector<Index> positions(lower.rows(), -1);
-  for (Index i = 0; i < lower.rows(); ++i) {
-    if (!lower.row(i).empty() && lower.row(i).back() == i) positions[i] = lower.start[i + 1] - 1;
-  }
-  return positions;
-}
-
-}  // namespace
 
 HessianOperator::HessianOperator(Backend& backend, const DerivativeStructure& structure)
     : backend_(backend),
@@ -25,7 +13,9 @@ HessianOperator::HessianOperator(Backend& backend, const DerivativeStructure& st
       low_rank_(backend, structure.low_rank, n_),
       diagonal_(backend, diagonal_positions(structure.hessian)),
       work_(backend, n_),
-      along_(backend, rank_) {}
+      along_(backend, rank_) {
+  if (structure.nested.quantities() > 0) nested_.emplace(backend, structure.nested, n_);
+}
 
 // S is its lower triangle plus the transpose, less the diagonal that both have.
 void HessianOperator::multiply(const HessianValues& values, const double* in, double* out) {
@@ -37,6 +27,7 @@ void HessianOperator::multiply(const HessianValues& values, const double* in, do
   add_work();
   lower_.multiply_transposed(values.sparse, in, work);
   add_work();
+  if (nested_) backend_.for_each(n_, Combine{out, 1, out, 1, nested_->multiply(values, in)});
   if (rank_ == 0) return;
   low_rank_.multiply(values.low_rank, in, along_.data());
   backend_.for_each(rank_, Multiply{along_.data(), 1, along_.data(), values.low_rank_weights});

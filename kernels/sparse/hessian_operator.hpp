@@ -1,11 +1,12 @@
 #pragma once
 
-#include "core/problem.hpp"
-#include "kernels/sparse/sparse_operator.hpp"
+#include <optional>
+
+#include "kernels/sparse/nested_operator.hpp"
 
 namespace thalweg {
 
-/// Products with a Hessian S + Uᵀ diag(d) U. The structure must outlive this.
+/// Products with all the parts of a Hessian. The structure must outlive this.
 class HessianOperator {
  public:
   HessianOperator(Backend& backend, const DerivativeStructure& structure);
@@ -18,6 +19,7 @@ class HessianOperator {
   SparseOperator lower_, low_rank_;
   Array<Index> diagonal_;
   Vector work_, along_;
+  std::optional<NestedOperator> nested_;
 };
 
 }  // namespace thalweg

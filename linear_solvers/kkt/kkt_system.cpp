@@ -26,17 +26,23 @@ DerivativeValues::Offsets::Offsets(const DerivativeStructure& structure)
     : jacobian(structure.hessian.entries()),
       low_rank(checked_index(jacobian + structure.jacobian.column.size(), "derivative entries")),
       low_rank_weights(checked_index(low_rank + structure.low_rank.column.size(), "derivative entries")),
-      end(checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(),
-                        "derivative entries")) {}
+      slopes(
+          checked_index(std::size_t{1} * low_rank_weights + structure.low_rank.rows(), "derivative entries")),
+      curvature(checked_index(slopes + structure.nested.slopes.column.size(), "derivative entries")),
+      minus_one(
+          checked_index(curvature + structure.nested.curvature.column.size() + 1, "derivative entries") - 1),
+      end(minus_one + std::min(1, structure.nested.quantities())) {}
 
 DerivativeValues::DerivativeValues(Backend& backend, const DerivativeStructure& structure)
-    : offsets_(structure), values_(backend, offsets_.end) {}
+    : offsets_(structure), values_(backend, offsets_.end) {
+  backend.for_each(offsets_.end - offsets_.minus_one, Fill{first_ + offsets_.minus_one, -1});
+}
 
 struct KktSystem::Assembly {
   Sparsity off_diagonal;
   std::vector<PivotKind> kinds;
   std::vector<Index> sources;           ///< of each off-diagonal entry, among the derivative values
-  std::vector<Index> diagonal_sources;  ///< of the diagonal of S; −1 where it has no entry
+  std::vector<Index> diagonal_sources;  ///< of the diagonal of S, then of W; −1 where it has no entry
   std::vector<double> movable;
   TypicalValues typical;
 };
@@ -45,7 +51,11 @@ KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structur
                                              const std::vector<bool>& fixed) {
   const Index n = structure.hessian.rows();
   const Index m = structure.jacobian.rows();
-  const Index size = checked_index(fixed.size() + structure.low_rank.rows(), "rows in the KKT matrix");
+  const NestedStructure& nested = structure.nested;
+  const Index size =
+      checked_index(fixed.size() + structure.low_rank.rows() + std::size_t{2} * nested.quantities(),
+                    "rows in the KKT matrix");
+  const Index first_link = size - nested.quantities(), first_change = first_link - nested.quantities();
   const DerivativeValues::Offsets offsets(structure);
   Assembly assembly;
   assembly.movable.assign(fixed.begin(), fixed.end());
@@ -55,7 +65,9 @@ KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structur
   for (Index i = n; i < n + m; ++i) {
     if (fixed[i]) assembly.kinds[i] = PivotKind::equality;
   }
-  assembly.diagonal_sources.assign(n, -1);
+  std::fill_n(assembly.kinds.begin() + first_change, nested.quantities(), PivotKind::positive);
+  std::fill_n(assembly.kinds.begin() + first_link, nested.quantities(), PivotKind::equality);
+  assembly.diagonal_sources.assign(n + nested.quantities(), -1);
 
   // Going through the lower triangle by rows appends to every row, and to its mirror image, in order.
   const auto for_each_entry = [&](const auto& visit) {
@@ -64,21 +76,27 @@ KktSystem::Assembly KktSystem::plan_assembly(const DerivativeStructure& structur
         const Index row = first_row + i;
         if (row < n && assembly.movable[row] == 0) continue;
         for (Index p = matrix.start[i]; p < matrix.start[i + 1]; ++p) {
-          const Index column = matrix.column[p];
+          const Index stated = matrix.column[p], column = stated < n ? stated : first_change + stated - n;
           if (column == row) {
-            assembly.diagonal_sources[row] = p;
-          } else if (assembly.movable[column] != 0) {
+            assembly.diagonal_sources[stated] = first_source + p;
+          } else if (stated >= n || assembly.movable[column] != 0) {
             visit(row, column, first_source + p);
             visit(column, row, first_source + p);
           }
         }
+        if (row < first_link) continue;
+        visit(row, first_change + i, offsets.minus_one);
+        visit(first_change + i, row, offsets.minus_one);
       }
     };
     block(structure.hessian, 0, 0);
     block(structure.jacobian, n, offsets.jacobian);
     block(structure.low_rank, n + m, offsets.low_rank);
+    block(nested.curvature, first_change, offsets.curvature);
+    block(nested.slopes, first_link, offsets.slopes);
   };
-  checked_index(std::size_t{2} * offsets.low_rank_weights, "entries in the KKT matrix");
+  checked_index(std::size_t{2} * offsets.end + std::size_t{2} * nested.quantities(),
+                "entries in the KKT matrix");
   std::vector<Index>& start = assembly.off_diagonal.start;
   start.assign(size + 1, 0);
   for_each_entry([&](Index row, Index /*column*/, Index /*source*/) { ++start[row + 1]; });
@@ -134,9 +152,13 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       n_(structure.hessian.rows()),
       m_(structure.jacobian.rows()),
       low_rank_(structure.low_rank.rows()),
+      quantities_(structure.nested.quantities()),
+      first_change_(n_ + m_ + low_rank_),
+      first_link_(first_change_ + quantities_),
       solver_(context, std::move(assembly.off_diagonal), std::move(assembly.kinds), expected_factorizations,
               assembly.typical),
-      rows_(backend_, solver_.sparsity().start, {0, n_, n_ + m_ + low_rank_}),
+      rows_(backend_, solver_.sparsity().start,
+            {0, n_, first_change_, first_link_, first_link_ + quantities_}),
       sources_(backend_, assembly.sources),
       entry_rows_(backend_, low_rank_ > 0 ? solver_.sparsity().entry_rows() : std::vector<Index>()),
       block_rows_(backend_, first_rows_of_blocks(solver_.sparsity())),
@@ -145,12 +167,37 @@ KktSystem::KktSystem(const SolveContext& context, const DerivativeStructure& str
       hessian_diagonal_(backend_, n_),
       slack_inverse_(backend_, m_),
       low_rank_pivots_(backend_, low_rank_),
-      scale_(backend_, n_ + m_ + low_rank_),
+      scale_(backend_, first_link_ + quantities_),
       rhs_(backend_, scale_.size()),
       solution_(backend_, scale_.size()),
       deficits_(backend_, n_) {
   solver_.set_constraint_rows(n_, m_);
-  backend_.for_each(low_rank_, Fill{rhs_.data() + n_ + m_, 0});
+  backend_.for_each(low_rank_ + 2 * quantities_, Fill{rhs_.data() + n_ + m_, 0});
+  if (quantities_ == 0) return;
+  nested_.emplace(backend_, structure.nested, n_);
+  nested_units_ = Vector(backend_, std::vector<double>(scale_.size(), 1));
+  nested_diagonal_ = Vector(backend_, std::size_t{2} * quantities_);
+}
+
+void KktSystem::scale_entries(const double* scale) {
+  backend_.for_each(size_of(block_rows_),
+                    ScaleEntries{solver_.off_diagonal(), solver_.sparsity().entries(), block_rows_.data(),
+                                 rows_.start(), solver_.columns(), scale});
+}
+
+/// The quantities may be in any units. Each gets the one by which it changes when the variables change by
+/// theirs.
+void KktSystem::prepare_nested_rows(const Matrix& matrix) {
+  double *diagonal = nested_diagonal_.data(), *units = nested_units_.data();
+  backend_.for_each(quantities_, Fill{diagonal + quantities_, matrix.without_hessian ? -1.0 : 0.0});
+  if (matrix.without_hessian) return backend_.for_each(quantities_, Fill{diagonal, 1});
+  backend_.for_each(n_, IrregularDirection{solution_.data(), movable_.data()});
+  nested_->sum_changes(matrix.derivatives.hessian().slopes, solution_.data(), units + first_change_);
+  backend_.for_each(quantities_, NestedUnits{units + first_change_, units + first_link_});
+  scale_entries(units);
+  backend_.for_each(quantities_,
+                    GatherOrZero{diagonal, matrix.derivatives.all(), diagonal_sources_.data() + n_});
+  backend_.for_each(quantities_, ScaleDiagonal{diagonal, units + first_change_});
 }
 
 void KktSystem::form_diagonal(Regularization regularization) {
@@ -161,6 +208,7 @@ void KktSystem::form_diagonal(Regularization regularization) {
       m_, DualDiagonal{diagonal + n_, slack_inverse_.data(), barrier_ + n_, movable_.data() + n_, shifted_,
                        regularization.primal, regularization.dual});
   backend_.for_each(low_rank_, Scale{diagonal + n_ + m_, 1, low_rank_pivots_.data()});
+  backend_.for_each(2 * quantities_, Scale{diagonal + first_change_, 1, nested_diagonal_.data()});
 }
 
 // One sweep of Bunch's symmetric equilibration: primal rows first, then dual rows against the scaled primal
@@ -174,7 +222,8 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
   has_deficits_ = false;
   exact_multipliers_ = matrix.exact_multipliers;
   least_primal_ = expected.primal;
-  targeted_shift_ = matrix.targeted_shift && !matrix.without_hessian && low_rank_ == 0;
+  targeted_shift_ = matrix.targeted_shift && !matrix.without_hessian && low_rank_ + quantities_ == 0;
+  hessian_ = matrix.without_hessian ? std::nullopt : std::optional(derivatives.hessian());
   double* values = solver_.off_diagonal();
   double* scale = scale_.data();
   const Index entries = solver_.sparsity().entries();
@@ -188,20 +237,27 @@ void KktSystem::set_matrix(const Matrix& matrix, Regularization expected) {
     backend_.for_each(n_,
                       GatherOrZero{hessian_diagonal_.data(), derivatives.all(), diagonal_sources_.data()});
   }
-  negative_eigenvalues_ = m_;
+  negative_eigenvalues_ = m_ + quantities_;
   if (low_rank_ > 0 && !matrix.without_hessian) {
     const double* weights = derivatives.all() + offsets.low_rank_weights;
     negative_eigenvalues_ += static_cast<Index>(
         backend_.reduce(low_rank_, LowRankPivots{low_rank_pivots_.data(), weights}).negative);
-    backend_.for_each(entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_});
+    backend_.for_each(
+        entries, WeighLowRank{values, entry_rows_.data(), solver_.columns(), weights, n_ + m_, low_rank_});
   }
+  if (nested_) prepare_nested_rows(matrix);
   form_diagonal(expected);
   rows_.fold(Magnitudes{values}, scale, 0);
   backend_.for_each(n_, PrimalScale{scale, solver_.diagonal()});
   rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 1);
   backend_.for_each(m_ + low_rank_, DualScale{scale + n_, solver_.diagonal() + n_});
-  backend_.for_each(size_of(block_rows_), ScaleEntries{values, entries, block_rows_.data(), rows_.start(),
-                                                       solver_.columns(), scale});
+  if (nested_) {
+    rows_.fold(Magnitudes{values}, scale, 2);
+    backend_.for_each(quantities_, PrimalScale{scale + first_change_, solver_.diagonal() + first_change_});
+    rows_.fold(ScaledMagnitudes{values, solver_.columns(), scale}, scale, 3);
+    backend_.for_each(quantities_, DualScale{scale + first_link_, solver_.diagonal() + first_link_});
+  }
+  scale_entries(scale);
 }
 
 const double* KktSystem::curvature_deficits() {
@@ -229,7 +285,7 @@ void KktSystem::form_scaled_diagonal(Regularization regularization) {
   if (targeted)
     backend_.for_each(n_, AddCappedShift{solver_.diagonal(), spare, deficit_factor, regularization.spread,
                                          curvature_deficits()});
-  backend_.for_each(n_ + m_ + low_rank_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
+  backend_.for_each(first_link_ + quantities_, ScaleDiagonal{solver_.diagonal(), scale_.data()});
   if (regularization.relative_primal > 0)
     backend_.for_each(n_, Shift{solver_.diagonal(), regularization.relative_primal});
   if (regularization.relative_dual > 0)
@@ -239,10 +295,10 @@ void KktSystem::form_scaled_diagonal(Regularization regularization) {
 KktSystem::Curvature KktSystem::factorize(Regularization regularization) {
   form_scaled_diagonal(regularization);
   // With many constraints a surplus shows only near the end, and the count of replaced pivots is wanted.
-  const bool may_stop_early = m_ <= n_ / 10;
+  const bool may_stop_early = m_ + quantities_ <= n_ / 10;
   // A step under a shifted Hessian is a rough one anyway.
   const bool rough = !exact_multipliers_ && regularization.primal > least_primal_;
-  solver_.watch_rows(rough ? 0 : exact_multipliers_ ? n_ + m_ + low_rank_ : n_);
+  solver_.watch_rows(rough ? 0 : exact_multipliers_ ? first_change_ : n_);
   if (!solver_.factorize(may_stop_early ? negative_eigenvalues_ : std::numeric_limits<Index>::max()))
     return Curvature::singular;
   // Zero eigenvalues pass: dependent constraints do no harm while they are consistent, and when they are not
@@ -258,6 +314,7 @@ void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
   const double* scale = scale_.data();
   const AbsoluteTerms terms{solver_.off_diagonal(), solver_.columns(), in};
   backend_.for_each(n_, Divide{in, 1, x, scale});
+  backend_.for_each(2 * quantities_, Fill{in + first_change_, 0});
   if (low_rank_ > 0) {
     rows_.fold(terms, in, 1);  // the low-rank rows get |Ũ| |x|, times their scales
     const Divide unscale{in + n_ + m_, 1, in + n_ + m_, scale + n_ + m_};
@@ -266,7 +323,9 @@ void KktSystem::sum_term_sizes(const double* x, const double* y, double* out) {
   }
   backend_.for_each(m_, Divide{in + n_, 1, y, scale + n_});
   rows_.fold(terms, out, 0);
+  if (nested_) backend_.for_each(n_, Multiply{in, 1, x, movable_.data()});
   backend_.for_each(n_, FinishTermSizes{out, scale, hessian_diagonal_.data(), x});
+  if (nested_ && hessian_) backend_.for_each(n_, AddMagnitudes{out, nested_->multiply(*hessian_, in)});
 }
 
 double KktSystem::solve(const double* r, const double* rc, double* dv, double* dy, double target,

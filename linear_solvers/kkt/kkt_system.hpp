@@ -1,6 +1,8 @@
 #pragma once
 
-#include "core/problem.hpp"
+#include <optional>
+
+#include "kernels/sparse/nested_operator.hpp"
 #include "linear_solvers/kkt/refined_solver.hpp"
 
 namespace thalweg {
@@ -12,19 +14,22 @@ class DerivativeValues {
 
   struct Offsets {
     explicit Offsets(const DerivativeStructure& structure);
-    Index jacobian, low_rank, low_rank_weights, end;  ///< the sparse Hessian comes first
+    /// The sparse Hessian comes first. A nested part is followed by the constant −1.
+    Index jacobian, low_rank, low_rank_weights, slopes, curvature, minus_one, end;
   };
 
   const double* all() const { return values_.data(); }
   double* jacobian() { return values_.data() + offsets_.jacobian; }
-  HessianValues hessian() {
-    return {values_.data(), values_.data() + offsets_.low_rank, values_.data() + offsets_.low_rank_weights};
+  HessianValues hessian() const {
+    return {first_, first_ + offsets_.low_rank, first_ + offsets_.low_rank_weights, first_ + offsets_.slopes,
+            first_ + offsets_.curvature};
   }
   const Offsets& offsets() const { return offsets_; }
 
  private:
   Offsets offsets_;
   Vector values_;
+  double* first_ = values_.data();
 };
 
 struct Regularization {
@@ -47,6 +52,10 @@ struct Regularization {
 ///     [ S + Σx + δw I    Jᵀ                         Ũᵀ       ]
 ///     [ J                −(Σs + δw I)⁻¹ − δc I               ]      Ũ = |d|^½ U
 ///     [ Ũ                                           −sign(d) ]
+///
+/// A nested part of H adds two rows for each of its quantities: one for the change t, with the curvature W,
+/// and one for the equation B Δx + (L − I) t = 0. Eliminating them gives the dense Hessian, and half of their
+/// eigenvalues are negative.
 class KktSystem {
  public:
   enum class Curvature : std::uint8_t {
@@ -90,7 +99,8 @@ class KktSystem {
   double solve(const double* r, const double* rc, double* dv, double* dy,
                double target = RefinedSolver::usual_target, const std::function<void()>& sequel = {});
 
-  /// out = |H| |x| + |J|ᵀ |y|, by the matrix that was set last, without the fixed variables.
+  /// out = |H| |x| + |J|ᵀ |y|, by the matrix that was set last, without the fixed variables. A nested part
+  /// adds only |H x|, since magnitudes could pile up along its paths and excuse anything.
   void sum_term_sizes(const double* x, const double* y, double* out);
 
   Index constraints() const { return m_; }
@@ -105,21 +115,27 @@ class KktSystem {
                                       const Foresight& foresight);
 
   const double* curvature_deficits();
+  void prepare_nested_rows(const Matrix& matrix);
+  void scale_entries(const double* scale);
   void form_diagonal(Regularization regularization);
   void form_scaled_diagonal(Regularization regularization);
 
   Backend& backend_;
-  Index n_, m_, low_rank_;
+  Index n_, m_, low_rank_, quantities_;
+  Index first_change_, first_link_;  ///< the rows of the nested part
   RefinedSolver solver_;
-  RowFolder rows_;  ///< in two parts: primal, and the rest
+  RowFolder rows_;  ///< in parts: primal, dual and low-rank, changes, links
   Array<Index> sources_;
   Array<Index> entry_rows_;  ///< only with a low-rank part
   Array<Index> block_rows_, diagonal_sources_;
   Vector movable_;  ///< 1, or 0 for a fixed component of v
   Vector hessian_diagonal_, slack_inverse_, low_rank_pivots_, scale_, rhs_, solution_;
-  Vector deficits_;            ///< see CurvatureDeficits
-  bool has_deficits_ = false;  ///< for this matrix
-  double least_primal_ = 0;    ///< the δw that was expected
+  std::optional<NestedOperator> nested_;
+  Vector nested_units_, nested_diagonal_;  ///< the former for all rows
+  std::optional<HessianValues> hessian_;   ///< of the present matrix, if it has one
+  Vector deficits_;                        ///< see CurvatureDeficits
+  bool has_deficits_ = false;              ///< for this matrix
+  double least_primal_ = 0;                ///< the δw that was expected
   bool targeted_shift_ = false, exact_multipliers_ = true;
   const double* barrier_ = nullptr;
   const double* shifted_ = nullptr;

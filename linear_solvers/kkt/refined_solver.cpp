@@ -73,7 +73,10 @@ std::unique_ptr<Factorization> RefinedSolver::analyse_first_choice(const Typical
   FactorizationSettings settings = settings_;
   settings.sharing = context_.sharing;
   auto factorization = make_factorization(name, backend, settings);
-  if (options.kkt == "condensed") {
+  // Condensing needs the primal rows first, which a nested Hessian's are not.
+  if (options.kkt == "condensed" && std::ranges::is_partitioned(analysis_->kinds, [](PivotKind kind) {
+        return kind == PivotKind::positive;
+      })) {
     factorization = make_condensed(backend, std::move(factorization));
   } else if (name != "mumps") {
     factorization = make_pairable(backend, std::move(factorization));

@@ -1,6 +1,6 @@
 #include "problems/modelling/expression_access.hpp"
 
-#include <unordered_map>
+#include <optional>
 
 #include "core/errors.hpp"
 
@@ -65,23 +65,36 @@ Expression ExpressionAccess::apply(Op op, Expression a, Expression b, Expression
   return result;
 }
 
-NodeId ExpressionAccess::write(const Expression& expression, Formula& formula, Index variables,
-                               Index parameters) {
+NodeId ExpressionAccess::write(const Expression& expression, PatternFinder& finder, StandIns& stand_ins,
+                               Index variables, Index parameters) {
   using Kind = Expression::Kind;
+  Formula& formula = finder.formula();
   struct Open {
     const Expression* expression;
     int done = 0;
     std::array<NodeId, 3> operand{};
   };
   std::unordered_map<const Expression::Operation*, NodeId> shared;
+  const auto share = [&](const std::shared_ptr<Expression::Operation>& operation, NodeId id) {
+    const NodeId stand_in = formula.share(id);
+    if (stand_in == id) return shared[operation.get()] = id;
+    finder.keep_nodes();
+    stand_ins[operation.get()] = {stand_in, operation};
+    return stand_in;
+  };
+  const auto find = [&](const std::shared_ptr<Expression::Operation>& operation) -> std::optional<NodeId> {
+    if (const auto known = stand_ins.find(operation.get()); known != stand_ins.end())
+      return known->second.first;
+    const auto known = operation.use_count() > 1 ? shared.find(operation.get()) : shared.end();
+    return known != shared.end() ? std::optional(known->second) : std::nullopt;
+  };
   const auto close = [&](const Open& open) {
     const Expression& each = *open.expression;
     if (each.kind_ == Kind::constant) return formula.constant(each.value_);
     if (each.kind_ == Kind::operation) {
       if (!each.operation_) throw Error("an expression is used after it was moved from");
       const NodeId id = formula.apply(each.operation_->op, open.operand[0], open.operand[1], open.operand[2]);
-      if (each.operation_.use_count() > 1) shared.emplace(each.operation_.get(), id);
-      return id;
+      return each.operation_.use_count() > 1 ? share(each.operation_, id) : id;
     }
     const bool variable = each.kind_ == Kind::variable;
     if (each.number_ >= (variable ? variables : parameters))
@@ -94,13 +107,12 @@ NodeId ExpressionAccess::write(const Expression& expression, Formula& formula, I
   for (path.push_back({&expression});;) {
     const Open& top = path.back();
     const auto& operation = top.expression->operation_;
-    const auto known =
-        top.done == 0 && operation.use_count() > 1 ? shared.find(operation.get()) : shared.end();
-    if (known == shared.end() && operation && top.done < operand_count(operation->op)) {
+    const std::optional<NodeId> known = top.done == 0 && operation ? find(operation) : std::nullopt;
+    if (!known && operation && top.done < operand_count(operation->op)) {
       path.push_back({&operation->operand[top.done]});
       continue;
     }
-    const NodeId id = known != shared.end() ? known->second : close(top);
+    const NodeId id = known ? *known : close(top);
     path.pop_back();
     if (path.empty()) return id;
     path.back().operand[path.back().done++] = id;

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "problems/patterns/formula.hpp"
+#include <unordered_map>
+
+#include "problems/patterns/pattern_finder.hpp"
 #include "thalweg/expression.hpp"
 
 namespace thalweg {
@@ -14,9 +16,14 @@ struct ExpressionAccess {
   /// Null unless it is a plain number.
   static const double* constant(const Expression& expression);
 
-  /// Writes the expression into a formula. Throws an Error if it has a variable or a parameter beyond these
-  /// counts.
-  static NodeId write(const Expression& expression, Formula& formula, Index variables, Index parameters);
+  /// The stand-ins for the large shared operations that a model has seen. The weak pointer keeps the address
+  /// from being used again.
+  using StandIns = std::unordered_map<const void*, std::pair<NodeId, std::weak_ptr<const void>>>;
+
+  /// Writes the expression into the finder's formula. Throws an Error if it has a variable or a parameter
+  /// beyond these counts.
+  static NodeId write(const Expression& expression, PatternFinder& finder, StandIns& stand_ins,
+                      Index variables, Index parameters);
 };
 
 }  // namespace thalweg

@@ -74,13 +74,13 @@ Expression if_then_else(const Relation& condition, Expression if_true, Expressio
 }
 
 Expression min(Expression a, Expression b) {
-  const Relation first = a <= b;
-  return if_then_else(first, std::move(a), std::move(b));
+  Expression first = binary(Op::less_equal, a, b);
+  return ExpressionAccess::apply(Op::select, std::move(first), std::move(a), std::move(b));
 }
 
 Expression max(Expression a, Expression b) {
-  const Relation first = a >= b;
-  return if_then_else(first, std::move(a), std::move(b));
+  Expression first = binary(Op::less_equal, b, a);
+  return ExpressionAccess::apply(Op::select, std::move(first), std::move(a), std::move(b));
 }
 
 }  // namespace thalweg

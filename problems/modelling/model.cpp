@@ -23,7 +23,7 @@ struct Model::State {
 
   NodeId write(const Expression& expression) {
     finder.discard_nodes();
-    return ExpressionAccess::write(expression, finder.formula(), patterns->data().variables(),
+    return ExpressionAccess::write(expression, finder, stand_ins, patterns->data().variables(),
                                    size_of(parameters));
   }
 
@@ -39,6 +39,7 @@ struct Model::State {
   std::shared_ptr<PatternModel> patterns;
   std::vector<double> parameters;
   PatternFinder finder{*patterns, &parameters};
+  ExpressionAccess::StandIns stand_ins;
   bool has_objective = false;
   std::mutex differentiating;
   std::optional<PatternProblem> problem;
@@ -83,6 +84,13 @@ Index Model::add_constraint(const Relation& relation, std::string name) {
   const NodeId root = state_->write(relation.body);
   state_->finder.add(state_->edit().add_constraint(relation.lower, relation.upper, std::move(name)), root);
   return data().constraints() - 1;
+}
+
+Index Model::add_complementarity(const Expression& body, const Variable& variable, std::string name) {
+  check_range(variable.index(), data().variables(), "variable");
+  const Index constraint = add_constraint({-infinity, body, infinity}, std::move(name));
+  state_->edit().add_complement({constraint, variable.index()});
+  return constraint;
 }
 
 void Model::set_start(const Variable& variable, double start) {

@@ -97,7 +97,7 @@ void ExpressionReader::read_definition() {
     source_.end_record();
   }
   const NodeId rest = read();
-  defined_[number] = terms == 0 ? rest : formula_.apply(Op::add, linear, rest);
+  defined_[number] = formula_.share(terms == 0 ? rest : formula_.apply(Op::add, linear, rest));
 }
 
 ExpressionReader::Open ExpressionReader::read_operator() {

@@ -9,12 +9,12 @@
 namespace thalweg {
 namespace {
 
-Index workers_for(const Tapes::Stage& stage, const Backend::Traits& traits) {
+Index workers_for(const Tapes::Stage& stage, Index blocks, double work, const Backend::Traits& traits) {
   constexpr double work_per_core = 50'000;
   constexpr Index register_budget = 1 << 19;  // 256 MiB
   Index workers = std::min(traits.workers, std::max(1, register_budget / std::max(1, stage.registers)));
-  if (traits.simd) workers = static_cast<Index>(std::min<double>(workers, 1 + stage.work / work_per_core));
-  return std::min(workers, size_of(stage.blocks));
+  if (traits.simd) workers = static_cast<Index>(std::min<double>(workers, 1 + work / work_per_core));
+  return std::min(workers, blocks);
 }
 
 }  // namespace
@@ -29,7 +29,8 @@ DeviceTapes::DeviceTapes(Backend& backend, const EvaluationPlan& plan)
   std::size_t registers = 0;
   for (std::size_t k = 0; k < stages_.size(); ++k) {
     const Tapes::Stage& stage = (k < 3 ? plan.elements : plan.outer)[k % 3];
-    stages_[k] = {&stage, Mirror<InstanceBlock>(backend, stage.blocks), workers_for(stage, backend.traits())};
+    stages_[k] = {&stage, Mirror<InstanceBlock>(backend, stage.blocks),
+                  workers_for(stage, size_of(stage.blocks), stage.work, backend.traits())};
     registers = std::max(registers, static_cast<std::size_t>(stages_[k].workers) * stage.registers);
   }
   registers_ = Vector(backend, registers * instances_per_block);
@@ -69,15 +70,18 @@ void DeviceTapes::load_kernels() {
 }
 
 template <Index width>
-void DeviceTapes::interpret(const Stage& stage, double* workspace) {
-  backend_.note_work(3 * sizeof(double) * stage.plan->work, stage.plan->work);
-  backend_.for_each(stage.workers * EvaluateTapes<width>::indices_per_worker,
-                    EvaluateTapes<width>{stage.blocks.data(), instructions_.data(), constants_.data(),
+void DeviceTapes::interpret(const Stage& stage, std::span<const InstanceBlock> blocks, double work,
+                            double* workspace) {
+  const Index workers =
+      std::min(stage.workers, workers_for(*stage.plan, size_of(blocks), work, backend_.traits()));
+  backend_.note_work(3 * sizeof(double) * work, work);
+  backend_.for_each(workers * EvaluateTapes<width>::indices_per_worker,
+                    EvaluateTapes<width>{blocks.data(), instructions_.data(), constants_.data(),
                                          variables_.data(), parameters_.data(), workspace, registers_.data(),
-                                         size_of(stage.plan->blocks), stage.workers, stage.plan->registers});
+                                         size_of(blocks), workers, stage.plan->registers});
 }
 
-void DeviceTapes::run(const Stage& stage, double* workspace) {
+void DeviceTapes::take_compiled_kernels() {
   try {
     if (std::exchange(runs_before_compiling_, std::max(runs_before_compiling_ - 1, -1)) == 0)
       start_compiler();
@@ -87,17 +91,24 @@ void DeviceTapes::run(const Stage& stage, double* workspace) {
   } catch (const Error& error) {
     backend_.warn(std::string(error.what()) + ". The formulas are interpreted");
   }
+}
+
+void DeviceTapes::run(const Stage& stage, Index level, double* workspace) {
+  if (level == 0) take_compiled_kernels();
+  const std::vector<Index>& levels = stage.plan->levels;
+  const std::span blocks(stage.blocks.data() + levels[level], stage.blocks.data() + levels[level + 1]);
+  if (blocks.empty()) return;
+  const double work = stage.plan->work * size_of(blocks) / levels.back();
   if (stage.native != nullptr) {
     // About a third of the instructions load or store.
-    backend_.note_work(sizeof(double) * stage.plan->work / 3, stage.plan->work);
-    const TapeArguments arguments{stage.blocks.data(), constants_.data(), variables_.data(),
-                                  parameters_.data(), workspace};
-    kernels_->launch(stage.native, size_of(stage.plan->blocks), instances_per_block, &arguments,
-                     sizeof(arguments));
+    backend_.note_work(sizeof(double) * work / 3, work);
+    const TapeArguments arguments{blocks.data(), constants_.data(), variables_.data(), parameters_.data(),
+                                  workspace};
+    kernels_->launch(stage.native, size_of(blocks), instances_per_block, &arguments, sizeof(arguments));
   } else if (backend_.traits().simd) {
-    interpret<simd_lanes>(stage, workspace);
+    interpret<simd_lanes>(stage, blocks, work, workspace);
   } else {
-    interpret<1>(stage, workspace);
+    interpret<1>(stage, blocks, work, workspace);
   }
 }
 

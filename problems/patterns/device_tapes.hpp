@@ -14,8 +14,9 @@ class DeviceTapes {
  public:
   DeviceTapes(Backend& backend, const EvaluationPlan& plan);
 
-  void run_elements(int order, double* workspace) { run(stages_[order], workspace); }
-  void run_outer(int order, double* workspace) { run(stages_[3 + order], workspace); }
+  /// Only values have more than one level.
+  void run_elements(int order, double* workspace, Index level = 0) { run(stages_[order], level, workspace); }
+  void run_outer(int order, double* workspace) { run(stages_[3 + order], 0, workspace); }
 
  private:
   struct Stage {
@@ -28,9 +29,10 @@ class DeviceTapes {
   bool compiling_pays() const;
   void start_compiler();
   void load_kernels();
-  void run(const Stage& stage, double* workspace);
+  void take_compiled_kernels();
+  void run(const Stage& stage, Index level, double* workspace);
   template <Index width>
-  void interpret(const Stage& stage, double* workspace);
+  void interpret(const Stage& stage, std::span<const InstanceBlock> blocks, double work, double* workspace);
 
   Backend& backend_;
   const Tapes& tapes_;

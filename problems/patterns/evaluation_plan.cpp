@@ -1,9 +1,11 @@
 #include "problems/patterns/evaluation_plan.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/errors.hpp"
+#include "problems/patterns/sum_graph.hpp"
 
 namespace thalweg {
 namespace {
@@ -12,25 +14,15 @@ using Monomial = PatternModel::Monomial;
 using Use = PatternModel::Use;
 constexpr Index unit = GatherMap::unit;
 
-/// A pattern's derivatives and where their values go: output k of instance i is at first + k · stride + i.
-struct PlannedPattern {
-  DifferentiatedPattern derivatives;
-  Index stride = 0;
-  std::array<Index, 3> first_output{};
-
-  Index output(int order, std::size_t k, Index instance) const {
-    return first_output[order] + static_cast<Index>(k) * stride + instance;
-  }
-};
-
-/// Sums are renumbered as rows: the m constraints, the objective, then the inner sums.
+/// Sums are renumbered as rows: the m constraints, the objective, the definitions by level, then the inner
+/// sums. The columns are the n variables, then the definitions.
 class Planner {
  public:
   Planner(const PatternModel& model, Index longest_expanded_sum)
       : model_(model),
         n_(model.data().variables()),
         m_(model.data().constraints()),
-        inner_count_(model.sums() - m_ - 1),
+        inner_count_(model.sums() - m_ - 1 - model.definitions()),
         longest_expanded_sum_(longest_expanded_sum),
         degree_(model.sums(), 0),
         curved_(inner_count_, false) {}
@@ -38,32 +30,60 @@ class Planner {
   EvaluationPlan run() && {
     number_rows();
     lay_out_workspace();
-    for (const auto& set : model_.patterns()) patterns_.push_back(plan_pattern(set));
-    for (const Monomial& monomial : model_.monomials()) add_monomial(monomial);
-    for (const Use& use : model_.uses()) {
-      if (!model_.patterns()[use.instance.pattern].outer) add_element(use);
+    plan_patterns();
+    for (const Monomial& monomial : model_.monomials()) {
+      if (row_of_[monomial.sum] != unused) add_monomial(monomial);
     }
+    const auto add_uses = [&](bool outer) {
+      for (const Use& use : model_.uses()) {
+        if (model_.patterns()[use.instance.pattern].outer != outer || row_of_[use.sum] == unused) continue;
+        outer ? add_outer(use) : add_element(use);
+      }
+    };
+    add_uses(false);
     plan_.inner_gradients = inner_gradients_.matrix_map(inner_count_, n_, inner_sparsity_);
     plan_.layout.inner_gradients = reserve(inner_sparsity_.column.size());
-    for (const Use& use : model_.uses()) {
-      if (model_.patterns()[use.instance.pattern].outer) add_outer(use);
-    }
+    add_uses(true);
+    if (definitions_ > 0) join_definitions();
     finish_maps();
     add_outer_products();
-    for (GatherMap* map :
-         {&plan_.inner_gradients, &plan_.jacobian, &plan_.gradient, &plan_.inner_weights, &plan_.hessian})
+    for (GatherMap* map : {&plan_.inner_gradients, &plan_.jacobian, &plan_.gradient, &plan_.inner_weights,
+                           &plan_.hessian, &plan_.slopes, &plan_.curvature})
       map->drop_trivial_start();
     return std::move(plan_);
   }
 
  private:
+  static constexpr Index unused = -1;
+
+  /// A row's degree is at least `factor` times a definition's.
+  struct DegreeLink {
+    Index row, definition_row;
+    int factor;
+  };
+
   void number_rows() {
-    row_of_.assign(model_.sums(), m_);
+    row_of_.assign(model_.sums(), unused);
+    if (model_.definitions() > 0) number_definitions();
+    row_of_[PatternModel::objective] = m_;
     Index constraint = 0;
-    Index inner = m_ + 1;
-    for (Index sum = 1; sum < model_.sums(); ++sum)
-      row_of_[sum] = model_.is_inner(sum) ? inner++ : constraint++;
+    Index inner = first_inner();
+    for (Index sum = 1; sum < model_.sums(); ++sum) {
+      if (model_.role(sum) != PatternModel::Role::definition)
+        row_of_[sum] = model_.is_inner(sum) ? inner++ : constraint++;
+    }
   }
+
+  void number_definitions() {
+    level_ = SumGraph(model_).level;
+    const Sparsity by_level = group_by_key(level_, std::ranges::max(level_) + 1);
+    for (Index level = 1; level < by_level.rows(); ++level) {
+      for (const Index sum : by_level.row(level)) row_of_[sum] = m_ + 1 + definitions_++;
+      plan_.definitions.stages.push_back(definitions_);
+    }
+  }
+
+  Index first_inner() const { return m_ + 1 + definitions_; }
 
   Index reserve(std::size_t count) {
     const Index first = plan_.layout.size;
@@ -75,38 +95,97 @@ class Planner {
     EvaluationPlan::Layout& layout = plan_.layout;
     layout.size = unit + 1;
     layout.x = reserve(n_);
+    layout.definitions = reserve(definitions_);
     layout.objective = reserve(1);
     layout.inner_values = reserve(inner_count_);
-    layout.weights = reserve(model_.sums());
+    layout.weights = reserve(first_inner());
+    layout.inner_weights = reserve(inner_count_);
     layout.curvatures = reserve(inner_count_);
   }
 
-  Index inner_number(PatternModel::Sum sum) const { return row_of_[sum] - m_ - 1; }
+  Index inner_number(PatternModel::Sum sum) const { return row_of_[sum] - first_inner(); }
+  /// A definition that nothing needs has none, and gives a column that is merely safe to read.
+  Index column_of(Index variable) const {
+    return PatternModel::is_sum(variable)
+               ? n_ + std::max(0, row_of_[PatternModel::sum_behind(variable)] - m_ - 1)
+               : variable;
+  }
   Index position_of(Index variable) const {
-    return variable == Monomial::none ? unit : plan_.layout.x + variable;
+    return variable == Monomial::none ? unit : plan_.layout.x + column_of(variable);
   }
 
-  PlannedPattern plan_pattern(const PatternModel::Instances& set) {
-    Tapes::Placement& placement = plan_.placements.emplace_back();
-    if (set.count == 0) return {};
-    PlannedPattern planned{differentiate(set.pattern)};
-    const DifferentiatedPattern& derivatives = planned.derivatives;
-    if (derivatives.monomials && !set.outer) return planned;
+  void plan_patterns() {
+    std::vector<bool> used(model_.patterns().size(), false);
+    for (const Use& use : model_.uses()) {
+      if (row_of_[use.sum] != unused) used[use.instance.pattern] = true;
+    }
+    derivatives_.resize(used.size());
+    plan_.patterns.resize(used.size());
+    for (Index number = 0; number < size_of(used); ++number) {
+      const PatternModel::Instances& set = model_.patterns()[number];
+      if (!used[number]) continue;
+      derivatives_[number] = differentiate(set.pattern);
+      if (!derivatives_[number].monomials || set.outer)
+        place_pattern(set, derivatives_[number], plan_.patterns[number]);
+    }
+    for (int order = 0; order < 3; ++order) {
+      plan_.elements[order].finish(order == 0 ? size_of(plan_.definitions.stages) : 1);
+      plan_.outer[order].finish(1);
+    }
+  }
 
-    std::vector<Index> positions = set.variables;
-    for (Index& k : positions) k = set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k);
-    placement = plan_.tapes.place(set.count, positions, set.parameters);
-    planned.stride = placement.stride;
+  /// Sorts the instances by the level after which their arguments are known.
+  void arrange_in_runs(const PatternModel::Instances& set, EvaluationPlan::PlacedPattern& placed) {
+    if (set.outer || std::ranges::none_of(set.variables, PatternModel::is_sum)) {
+      placed.runs = {{0, 0, set.count}};
+      return;
+    }
+    std::vector<Index> levels(set.count, 0), order(set.count);
+    for (Index i = 0; i < set.count; ++i) {
+      for (const Index variable : set.variables_of(i)) {
+        if (PatternModel::is_sum(variable))
+          levels[i] = std::max(levels[i], level_[PatternModel::sum_behind(variable)]);
+      }
+    }
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](Index i) { return levels[i]; });
+    placed.places.resize(set.count);
+    for (Index place = 0; place < set.count; ++place) {
+      const Index level = levels[order[place]];
+      placed.places[order[place]] = place;
+      if (placed.runs.empty() || placed.runs.back().level != level) placed.runs.push_back({level, place, 0});
+      ++placed.runs.back().count;
+    }
+    for (NodeId id = 0; id < set.pattern.graph.size(); ++id)
+      plan_.has_branches = plan_.has_branches || set.pattern.graph[id].op == Op::select;
+  }
+
+  void place_pattern(const PatternModel::Instances& set, const DifferentiatedPattern& derivatives,
+                     EvaluationPlan::PlacedPattern& placed) {
+    arrange_in_runs(set, placed);
+    std::vector<Index> positions(set.variables.size());
+    std::vector<double> parameters(set.parameters.size());
+    for (Index i = 0; i < set.count; ++i) {
+      const std::ptrdiff_t place = placed.place_of(i);
+      std::ranges::transform(
+          set.variables_of(i), positions.begin() + place * set.pattern.variables,
+          [&](Index k) { return set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k); });
+      std::ranges::copy(set.parameters_of(i), parameters.begin() + place * set.pattern.parameters);
+    }
+    placed.placement = plan_.tapes.place(placed.runs, positions, parameters);
+
     std::array<std::vector<NodeId>, 3> roots{{{derivatives.value}}};
     for (const auto& first : derivatives.gradient) roots[1].push_back(first.node);
     for (const auto& second : derivatives.hessian) roots[2].push_back(second.node);
     reserve(-plan_.layout.size & (simd_lanes - 1));  // aligns the outputs
+    const std::vector<Tapes::Run> all_at_once{{0, 0, set.count}};
     for (int order = 0; order < 3; ++order) {
-      planned.first_output[order] = reserve(roots[order].size() * placement.stride);
+      placed.first_output[order] = reserve(roots[order].size() * placed.placement.stride);
+      if (set.pattern.function) continue;
       plan_.tapes.schedule((set.outer ? plan_.outer : plan_.elements)[order], derivatives.graph, roots[order],
-                           placement, planned.first_output[order]);
+                           placed.placement, order == 0 ? placed.runs : all_at_once,
+                           placed.first_output[order]);
     }
-    return planned;
   }
 
   void add_value(Index row, double coefficient, Index first, Index second = unit) {
@@ -114,28 +193,45 @@ class Planner {
       constraints_.add(row, coefficient, first, second);
     } else if (row == m_) {
       objective_.add(0, coefficient, first, second);
+    } else if (row < first_inner()) {
+      definition_values_.add(row - m_ - 1, coefficient, first, second);
     } else {
-      inner_values_.add(row - m_ - 1, coefficient, first, second);
+      inner_values_.add(row - first_inner(), coefficient, first, second);
     }
   }
 
-  void add_partial(Index row, Index variable, double coefficient, Index first, Index second = unit) {
-    if (row < m_) {
-      jacobian_.add_to_entry(row, variable, coefficient, first, second);
+  void add_partial(Index row, Index column, double coefficient, Index first, Index second = unit) {
+    if (row >= first_inner()) {
+      inner_gradients_.add_to_entry(row - first_inner(), column, coefficient, first, second);
+    } else if (row > m_ || column >= n_) {
+      slopes_.add_to_entry(row, column, coefficient, first, second);
     } else if (row == m_) {
-      gradient_.add(variable, coefficient, first, second);
+      gradient_.add(column, coefficient, first, second);
     } else {
-      inner_gradients_.add_to_entry(row - m_ - 1, variable, coefficient, first, second);
+      jacobian_.add_to_entry(row, column, coefficient, first, second);
     }
   }
 
   /// A mixed partial stands for two entries of a symmetric matrix, which coincide when i is j.
   void add_second_partial(Index row, Index i, Index j, bool mixed, double coefficient, Index value) {
-    hessian_.add_to_entry(std::max(i, j), std::min(i, j), mixed && i == j ? 2 * coefficient : coefficient,
-                          value, plan_.layout.weights + row);
+    if (i < j) std::swap(i, j);
+    (i < n_ ? hessian_ : curvature_)
+        .add_to_entry(i < n_ ? i : i - n_, j, mixed && i == j ? 2 * coefficient : coefficient, value,
+                      plan_.layout.weights + row);
   }
 
-  void raise_degree(Index row, int degree) { degree_[row] = std::max(degree_[row], degree); }
+  void raise_degree(Index row, int degree) {
+    degree_[row] = std::max(degree_[row], std::min(degree, beyond_quadratic));
+  }
+
+  /// For a term of this degree in its arguments.
+  void note_degree(Index row, int degree, std::span<const Index> arguments) {
+    raise_degree(row, degree);
+    for (const Index variable : arguments) {
+      if (PatternModel::is_sum(variable))
+        degree_links_.push_back({row, row_of_[PatternModel::sum_behind(variable)], degree});
+    }
+  }
 
   void add_monomial(const Monomial& monomial) {
     const auto [sum, first, second, coefficient] = monomial;
@@ -143,44 +239,41 @@ class Planner {
     const Index row = row_of_[sum];
     add_value(row, coefficient, position_of(first), position_of(second));
     if (first == Monomial::none) return;
-    add_partial(row, first, first == second ? 2 * coefficient : coefficient, position_of(second));
-    raise_degree(row, second == Monomial::none ? 1 : 2);
+    add_partial(row, column_of(first), first == second ? 2 * coefficient : coefficient, position_of(second));
+    note_degree(row, second == Monomial::none ? 1 : 2, std::array{first, second});
     if (second == Monomial::none) return;
-    if (first != second) add_partial(row, second, coefficient, position_of(first));
-    add_second_partial(row, first, second, true, coefficient, unit);
+    if (first != second) add_partial(row, column_of(second), coefficient, position_of(first));
+    add_second_partial(row, column_of(first), column_of(second), true, coefficient, unit);
   }
 
   void add_element(const Use& use) {
-    const auto& set = model_.patterns()[use.instance.pattern];
-    const PlannedPattern& planned = patterns_[use.instance.pattern];
-    const DifferentiatedPattern& derivatives = planned.derivatives;
-    const Index instance = use.instance.number;
-    const Index* variables = set.variables.data() + std::int64_t{instance} * set.pattern.variables;
+    const auto [number, instance] = use.instance;
+    const EvaluationPlan::PlacedPattern& placed = plan_.patterns[number];
+    const DifferentiatedPattern& derivatives = derivatives_[number];
+    const std::span<const Index> variables = model_.patterns()[number].variables_of(instance);
     if (derivatives.monomials) return expand_polynomial(use, variables);
 
     const Index row = row_of_[use.sum];
-    raise_degree(row, derivatives.degree);
-    add_value(row, use.weight, planned.output(0, 0, instance));
+    note_degree(row, derivatives.degree, variables);
+    add_value(row, use.weight, placed.output(0, 0, instance));
     for (std::size_t k = 0; k < derivatives.gradient.size(); ++k) {
-      add_partial(row, variables[derivatives.gradient[k].variable], use.weight,
-                  planned.output(1, k, instance));
+      add_partial(row, column_of(variables[derivatives.gradient[k].variable]), use.weight,
+                  placed.output(1, k, instance));
     }
     for (std::size_t k = 0; k < derivatives.hessian.size(); ++k) {
       const auto& second = derivatives.hessian[k];
-      add_second_partial(row, variables[second.row], variables[second.column], second.row != second.column,
-                         use.weight, planned.output(2, k, instance));
+      add_second_partial(row, column_of(variables[second.row]), column_of(variables[second.column]),
+                         second.row != second.column, use.weight, placed.output(2, k, instance));
     }
   }
 
   /// A quadratic's coefficients are those of its Taylor series at zero.
-  void expand_polynomial(const Use& use, const Index* variables) {
+  void expand_polynomial(const Use& use, std::span<const Index> variables) {
     const auto& set = model_.patterns()[use.instance.pattern];
-    const DifferentiatedPattern& derivatives = patterns_[use.instance.pattern].derivatives;
-    const std::size_t count = set.pattern.parameters;
-    if (count > 0 || expanded_pattern_ != use.instance.pattern) {
+    const DifferentiatedPattern& derivatives = derivatives_[use.instance.pattern];
+    if (set.pattern.parameters > 0 || expanded_pattern_ != use.instance.pattern) {
       zeros_.resize(set.pattern.variables);
-      derivatives.graph.evaluate(
-          zeros_, std::span(set.parameters).subspan(use.instance.number * count, count), at_zero_);
+      derivatives.graph.evaluate(zeros_, set.parameters_of(use.instance.number), at_zero_);
       expanded_pattern_ = use.instance.pattern;
     }
     add_monomial({use.sum, Monomial::none, Monomial::none, use.weight * at_zero_[derivatives.value]});
@@ -193,24 +286,45 @@ class Planner {
   }
 
   void add_outer(const Use& use) {
-    const PlannedPattern& planned = patterns_[use.instance.pattern];
+    const EvaluationPlan::PlacedPattern& placed = plan_.patterns[use.instance.pattern];
+    const DifferentiatedPattern& derivatives = derivatives_[use.instance.pattern];
     const Index instance = use.instance.number;
     const PatternModel::Sum argument = model_.patterns()[use.instance.pattern].variables[instance];
     const Index inner = inner_number(argument);
     const Index row = row_of_[use.sum];
-    const int degree = planned.derivatives.degree * degree_[row_of_[argument]];
-    raise_degree(row, std::min(degree, beyond_quadratic));
-    add_value(row, use.weight, planned.output(0, 0, instance));
-    if (planned.derivatives.gradient.empty()) return;
-    const Index slope = planned.output(1, 0, instance);
+    raise_degree(row, derivatives.degree * degree_[row_of_[argument]]);
+    add_value(row, use.weight, placed.output(0, 0, instance));
+    if (derivatives.gradient.empty()) return;
+    const Index slope = placed.output(1, 0, instance);
     for (Index p = inner_sparsity_.start[inner]; p < inner_sparsity_.start[inner + 1]; ++p) {
       add_partial(row, inner_sparsity_.column[p], use.weight, slope, plan_.layout.inner_gradients + p);
     }
     inner_weights_.add(inner, use.weight, slope, plan_.layout.weights + row);
-    if (planned.derivatives.hessian.empty()) return;
-    inner_weights_.add(inner_count_ + inner, use.weight, planned.output(2, 0, instance),
+    if (derivatives.hessian.empty()) return;
+    inner_weights_.add(inner_count_ + inner, use.weight, placed.output(2, 0, instance),
                        plan_.layout.weights + row);
     curved_[inner] = true;
+  }
+
+  void join_definitions() {
+    plan_.definitions.map = definition_values_.vector_map(definitions_);
+    Sparsity slopes, curvature;
+    plan_.slopes = slopes_.matrix_map(first_inner(), n_ + definitions_, slopes);
+    plan_.curvature = curvature_.matrix_map(definitions_, n_ + definitions_, curvature);
+    plan_.layout.slopes = reserve(slopes.column.size());
+    const DefinitionGraph graph{n_, m_ + 1, slopes, plan_.layout.slopes, plan_.definitions.stages};
+    plan_.sweeps =
+        plan_sweeps(graph, plan_.layout.size, [&](Index function, Index variable, Index first, Index second) {
+          add_partial(function, variable, 1, first, second);
+        });
+    plan_.layout.sweeps = reserve(plan_.sweeps.stages.back());
+    plan_.definition_weights = plan_weights(graph, plan_.layout.weights);
+    plan_.structure.nested = curved_part(graph, curvature, plan_.curved_slopes);
+
+    // In this order, a definition's degree is final before it is used.
+    std::ranges::sort(degree_links_, {}, &DegreeLink::definition_row);
+    for (const auto& [row, definition_row, factor] : degree_links_)
+      raise_degree(row, factor * degree_[definition_row]);
   }
 
   void finish_maps() {
@@ -314,12 +428,14 @@ class Planner {
   const PatternModel& model_;
   const Index n_, m_, inner_count_, longest_expanded_sum_;
   EvaluationPlan plan_;
-  std::vector<Index> row_of_;
+  Index definitions_ = 0;              ///< those that some function needs
+  std::vector<Index> row_of_, level_;  ///< by sum
+  std::vector<DegreeLink> degree_links_;
   std::vector<int> degree_;
   std::vector<bool> curved_;  ///< for each inner sum: some outer pattern of it has a second derivative
-  std::vector<PlannedPattern> patterns_;
+  std::vector<DifferentiatedPattern> derivatives_;
   TermList inner_values_, constraints_, objective_, inner_gradients_, jacobian_, gradient_, inner_weights_,
-      hessian_;
+      hessian_, definition_values_, slopes_, curvature_;
   Sparsity inner_sparsity_;
 
   // The node values of the polynomial expanded last.

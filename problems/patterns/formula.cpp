@@ -3,10 +3,22 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "core/errors.hpp"
 
 namespace thalweg {
+namespace {
+
+// What an operand may have, and stay in its users' patterns.
+constexpr int most_variables = 24, most_operations = 1000, most_shared_operations = 250;
+/// Once a chain of shared expressions has been cut, cutting it at every link gives the fewest shapes.
+constexpr int most_nested_operations = 8;
+
+/// The divisor is prime, so that variables at a regular distance get different bits.
+std::uint64_t bit_for(Index number) { return std::uint64_t{1} << (static_cast<unsigned>(number) % 61); }
+
+}  // namespace
 
 NodeId Formula::push(const Node& node) {
   constexpr Index most_nodes = 200'000'000;
@@ -26,10 +38,42 @@ bool Formula::is_linear(const ExpressionGraph::Node& node) const {
   }
 }
 
+NodeId Formula::variable(Index number) {
+  return push({{Op::variable, {number}, 0}, bit_for(number), 1, 1, number < 0, scattered});
+}
+
+bool Formula::exceeds(NodeId id, int size) const {
+  return nodes_[id].size > size || std::popcount(nodes_[id].variables) > most_variables;
+}
+
+NodeId Formula::set_aside(NodeId id, bool shared) {
+  return push({{Op::variable, {stand_in, id, shared ? 1 : 0}, 0},
+               bit_for(id),
+               1,
+               1,
+               true,
+               nodes_[id].nested ? scattered : id});
+}
+
+NodeId Formula::share(NodeId id) {
+  return exceeds(id, nodes_[id].nested ? most_nested_operations : most_shared_operations)
+             ? set_aside(id, true)
+             : id;
+}
+
 NodeId Formula::apply(Op op, NodeId a, NodeId b, NodeId c) {
   if (op == Op::select && is_constant(a)) return nodes_[a].value != 0 ? b : c;
   if (op == Op::power && is_constant(b) && (nodes_[b].value == 0 || nodes_[b].value == 1))
     return nodes_[b].value == 0 ? constant(1) : a;
+  std::array operand{a, b, c};
+  // A sum is split into its terms, so it may have any length.
+  for (int k = is_linear({op, operand, 0}) ? 0 : operand_count(op); k-- > 0;) {
+    if (exceeds(operand[k], most_operations)) operand[k] = set_aside(operand[k], false);
+  }
+  return apply_in_place(op, operand[0], operand[1], operand[2]);
+}
+
+NodeId Formula::apply_in_place(Op op, NodeId a, NodeId b, NodeId c) {
   Node node{{op, {a, b, c}, 0}};
   int terms = 0, tree = 1;
   bool all_constant = true;
@@ -38,13 +82,15 @@ NodeId Formula::apply(Op op, NodeId a, NodeId b, NodeId c) {
     all_constant = all_constant && operand.op == Op::constant;
     terms += operand.terms;
     tree += operand.size;
+    node.variables |= operand.variables;
+    node.nested = node.nested || operand.nested;
     if (operand.core != no_variable)
       node.core = node.core == no_variable || node.core == operand.core ? operand.core : scattered;
   }
   if (all_constant) return constant(compute(op, nodes_[a].value, nodes_[b].value));
-  node.size = std::min(tree, 255);
+  node.size = std::min(tree, 65535);
   if (is_linear(node)) node.terms = std::min(terms, 255);
-  if (node.terms > longest_short_sum) node.core = size();
+  if (node.terms > longest_short_sum && !node.nested) node.core = size();
   return push(node);
 }
 

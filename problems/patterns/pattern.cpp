@@ -172,6 +172,14 @@ Shape shape_of(const ExpressionGraph& graph, NodeId root) {
 
 DifferentiatedPattern differentiate(const Pattern& pattern) {
   DifferentiatedPattern result;
+  if (pattern.function) {
+    checked_index(std::size_t{1} * pattern.variables * pattern.variables, "second derivatives of a function");
+    for (Index i = 0; i < pattern.variables; ++i) {
+      result.gradient.push_back({i, 0});
+      for (Index j = 0; j <= i; ++j) result.hessian.push_back({i, j, 0});
+    }
+    return result;
+  }
   result.graph = pattern.graph;
   result.value = pattern.value;
   const Shape shape = shape_of(pattern.graph, pattern.value);

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "problems/patterns/expression.hpp"
+#include "problems/patterns/host_function.hpp"
 
 namespace thalweg {
 
@@ -15,6 +17,7 @@ struct Pattern {
   ExpressionGraph graph;
   NodeId value = 0;
   bool adjustable = false;  ///< its parameters may change after the evaluation is planned
+  std::shared_ptr<const HostFunction> function;  ///< if there is one, it takes the place of the graph
 };
 
 /// The degree given to whatever is not a polynomial of degree two or less.
@@ -41,6 +44,7 @@ struct DifferentiatedPattern {
   bool monomials = false;
 };
 
+/// A host function gets every derivative, but no nodes.
 /// Throws an Error if the derivatives outgrow the limit on a pattern's size.
 DifferentiatedPattern differentiate(const Pattern& pattern);
 

@@ -6,12 +6,44 @@ namespace thalweg {
 
 void PatternFinder::discard_nodes() {
   formula_.truncate(kept_);
-  inner_sums_.erase(inner_sums_.lower_bound(kept_), inner_sums_.end());
+  for (auto* sums : {&inner_sums_, &definitions_}) sums->erase(sums->lower_bound(kept_), sums->end());
+  opened_.erase(opened_.lower_bound(kept_), opened_.end());
   jobs_.clear();
 }
 
 void PatternFinder::add(PatternModel::Sum sum, NodeId root) {
   jobs_.push_back({sum, {root, 1}});
+  do_jobs();
+  discard_nodes();
+}
+
+NodeId PatternFinder::call(Index pattern, std::span<const NodeId> arguments,
+                           std::span<const double> parameters) {
+  std::vector<Index> variables;
+  for (const NodeId id : arguments)
+    variables.push_back(formula_[id].op == Op::variable ? variable_of(formula_[id]) : define(id));
+  do_jobs();
+  const PatternModel::Sum result = model_.add_definition();
+  model_.add_term(result, model_.add_instance(pattern, variables, parameters));
+  return formula_.variable(PatternModel::as_variable(result));
+}
+
+Index PatternFinder::define(NodeId node) {
+  const auto [entry, added] = definitions_.try_emplace(node);
+  if (added) jobs_.push_back({entry->second = model_.add_definition(), {node, 1}});
+  return PatternModel::as_variable(entry->second);
+}
+
+Index PatternFinder::variable_of(const Formula::Node& node) {
+  return node.is_stand_in() ? define(node.body()) : node.operand[0];
+}
+
+/// A shared expression may turn out to have one user. So the first sum that has it as a term takes its terms.
+bool PatternFinder::may_open(const Formula::Node& node) {
+  return node.is_stand_in() && !definitions_.contains(node.body()) && opened_.insert(node.body()).second;
+}
+
+void PatternFinder::do_jobs() {
   for (std::size_t next = 0; next < jobs_.size(); ++next) {  // NOLINT(modernize-loop-convert): it grows
     const Job job = jobs_[next];
     split(job.root);
@@ -19,11 +51,11 @@ void PatternFinder::add(PatternModel::Sum sum, NodeId root) {
       if (job.factor < 0) {
         place(job.sum, term);
       } else {
-        jobs_.push_back({job.sum, {formula_.apply(job.op, term.node, job.factor), term.weight}});
+        jobs_.push_back({job.sum, {formula_.apply_in_place(job.op, term.node, job.factor), term.weight}});
       }
     }
   }
-  discard_nodes();
+  jobs_.clear();
 }
 
 void PatternFinder::finish() {
@@ -45,10 +77,11 @@ void PatternFinder::split(Term root) {
       term.weight += open_.front().weight;
       std::ranges::pop_heap(open_, {}, &Term::node);
     }
-    shapes_.count_visit();
     const Formula::Node& node = formula_[term.node];
     const auto [a, b, unused] = node.operand;
-    if (!formula_.is_linear(node)) {
+    if (may_open(node)) {
+      open(node.body(), term.weight);
+    } else if (!formula_.is_linear(node)) {
       if (term.weight != 0) terms_.push_back(term);
     } else if (node.op == Op::negate) {
       open(a, -term.weight);
@@ -71,14 +104,15 @@ bool PatternFinder::place_monomial(PatternModel::Sum sum, Term term) {
   if (node.op == Op::constant) {
     model_.add_constant(sum, term.weight * node.value);
   } else if (node.op == Op::variable) {
-    model_.add_linear(sum, a, term.weight);
+    model_.add_linear(sum, variable_of(node), term.weight);
   } else {
     const bool squared = node.op == Op::power && formula_.is_constant(b) && formula_[b].value == 2;
     if (!squared && node.op != Op::multiply) return false;
     const Formula::Node& first = formula_[a];
     const Formula::Node& second = formula_[squared ? a : b];
     if (first.op != Op::variable || second.op != Op::variable) return false;
-    model_.add_quadratic(sum, first.operand[0], second.operand[0], term.weight);
+    const Index earlier = variable_of(first);
+    model_.add_quadratic(sum, earlier, variable_of(second), term.weight);
   }
   return true;
 }
@@ -89,9 +123,14 @@ bool PatternFinder::distribute(PatternModel::Sum sum, Term term) {
   constexpr int largest_factor = 32;
   const Formula::Node& node = formula_[term.node];
   if (node.op != Op::multiply && node.op != Op::divide) return false;
-  auto [terms, factor, unused] = node.operand;
+  const auto sum_in = [&](NodeId id) {
+    const Formula::Node& operand = formula_[id];
+    return operand.is_stand_in() && !operand.is_shared() && operand.core >= 0 ? operand.body() : id;
+  };
+  NodeId terms = sum_in(node.operand[0]), factor = sum_in(node.operand[1]);
   if (node.op == Op::multiply && !formula_.is_long_sum(terms)) std::swap(terms, factor);
-  if (!formula_.is_long_sum(terms) || formula_.is_long_sum(factor) || formula_[factor].size > largest_factor)
+  if (!formula_.is_long_sum(terms) || formula_.is_long_sum(factor) ||
+      formula_[factor].size > largest_factor || formula_[factor].nested)
     return false;
   jobs_.push_back({sum, {terms, term.weight}, factor, node.op});
   return true;
@@ -112,9 +151,9 @@ PatternModel::Instance PatternFinder::instance_of(NodeId node, bool outer) {
 }
 
 void PatternFinder::place(PatternModel::Sum sum, Term term) {
-  if (place_monomial(sum, term)) return;
-  const bool outer = formula_[term.node].core >= 0 && !model_.is_inner(sum);
-  if (!outer && distribute(sum, term)) return;
+  const Formula::Node& node = formula_[term.node];
+  const bool outer = node.core >= 0 && !node.is_stand_in() && !model_.is_inner(sum);
+  if (!outer && (distribute(sum, term) || place_monomial(sum, term))) return;
   model_.add_term(sum, instance_of(term.node, outer), term.weight);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <vector>
 
 #include "problems/patterns/formula.hpp"
@@ -9,12 +10,16 @@
 namespace thalweg {
 
 /// Turns formulas into a pattern model. It splits each into the terms of a sum, and makes one pattern of all
-/// the terms that differ only in their variables and constants.
+/// the terms that differ only in their variables and constants. What a formula has set aside becomes an inner
+/// sum where a term depends on nothing else, and otherwise a definition.
 class PatternFinder {
  public:
   /// The model must outlive this. The formulas' parameter k has the value parameters[k].
   explicit PatternFinder(PatternModel& model, const std::vector<double>* parameters = nullptr)
-      : model_(model), shapes_(model, formula_, parameters) {}
+      : model_(model),
+        shapes_(model, formula_, parameters, std::bind_front(&PatternFinder::variable_of, this)) {}
+  PatternFinder(const PatternFinder&) = delete;
+  PatternFinder& operator=(const PatternFinder&) = delete;
 
   Formula& formula() { return formula_; }
 
@@ -24,6 +29,9 @@ class PatternFinder {
 
   /// Adds a formula to a sum of the model, and discards the nodes that are not kept.
   void add(PatternModel::Sum sum, NodeId root);
+
+  /// The value of a host function's pattern. Its arguments become definitions unless they are variables.
+  NodeId call(Index pattern, std::span<const NodeId> arguments, std::span<const double> parameters);
 
   /// Gives the patterns their expressions. The model cannot be evaluated before this.
   void finish();
@@ -46,6 +54,10 @@ class PatternFinder {
     Op op = Op::multiply;
   };
 
+  void do_jobs();
+  Index variable_of(const Formula::Node& node);
+  Index define(NodeId node);
+  bool may_open(const Formula::Node& node);
   void split(Term root);
   void place(PatternModel::Sum sum, Term term);
   bool place_monomial(PatternModel::Sum sum, Term term);
@@ -58,7 +70,8 @@ class PatternFinder {
   Index kept_ = 0;
   std::vector<Job> jobs_;
   std::vector<Term> open_, terms_;
-  std::map<NodeId, PatternModel::Sum> inner_sums_;
+  std::map<NodeId, PatternModel::Sum> inner_sums_, definitions_;
+  std::set<NodeId> opened_;  ///< shared expressions that have been split into some sum
   std::map<std::pair<NodeId, bool>, PatternModel::Instance> kept_instances_;
 };
 

@@ -16,8 +16,16 @@ void PatternModel::set_parameter(const Slot& slot, double value) {
 }
 
 void PatternModel::check_variable(Index variable) const {
+  if (is_sum(variable) && sum_behind(variable) < sums() && role(sum_behind(variable)) == Role::definition)
+    return;
   check_range(variable, data_.variables(), "variable");
 }
+
+void PatternModel::check_factor(Sum sum, Index variable) const {
+  check_variable(variable);
+  if (is_sum(variable) && is_inner(sum)) throw Error("a definition cannot be part of an inner sum");
+}
+
 void PatternModel::check_sum(Sum sum) const { check_range(sum, sums(), "sum"); }
 
 Index PatternModel::add_variable(double start, double lower, double upper, std::string name) {
@@ -41,13 +49,31 @@ PatternModel::Sum PatternModel::add_constraint(double lower, double upper, std::
   drop_huge_bounds(lower, upper);
   data_.c_lower.push_back(lower);
   data_.c_upper.push_back(upper);
-  is_inner_.push_back(false);
-  return checked_index(is_inner_.size(), "constraints") - 1;
+  return add_sum(Role::function);
 }
 
-PatternModel::Sum PatternModel::add_inner_sum() {
-  is_inner_.push_back(true);
-  return checked_index(is_inner_.size(), "sums") - 1;
+PatternModel::Sum PatternModel::add_sum(Role role) {
+  roles_.push_back(role);
+  return checked_index(roles_.size() + 1, "constraints and sums") - 2;
+}
+
+PatternModel::Sum PatternModel::add_definition() {
+  ++definitions_;
+  return add_sum(Role::definition);
+}
+
+void PatternModel::add_complement(Complement pair) {
+  check_range(pair.constraint, data_.constraints(), "constraint");
+  check_range(pair.variable, data_.variables(), "variable");
+  complements_.push_back(pair);
+}
+
+std::vector<PatternModel::Sum> PatternModel::constraint_sums() const {
+  std::vector<Sum> found;
+  for (Sum sum = objective + 1; sum < sums(); ++sum) {
+    if (role(sum) == Role::function) found.push_back(sum);
+  }
+  return found;
 }
 
 Index PatternModel::add_pattern(Pattern pattern) {
@@ -90,14 +116,14 @@ void PatternModel::add_constant(Sum sum, double value) {
 
 void PatternModel::add_linear(Sum sum, Index variable, double coefficient) {
   check_sum(sum);
-  check_variable(variable);
+  check_factor(sum, variable);
   if (coefficient != 0) monomials_.push_back({sum, variable, Monomial::none, coefficient});
 }
 
 void PatternModel::add_quadratic(Sum sum, Index first, Index second, double coefficient) {
   check_sum(sum);
-  check_variable(first);
-  check_variable(second);
+  check_factor(sum, first);
+  check_factor(sum, second);
   if (coefficient != 0) monomials_.push_back({sum, first, second, coefficient});
 }
 
@@ -108,6 +134,9 @@ void PatternModel::add_term(Sum sum, Instance instance, double weight) {
   check_range(instance.number, set.count, "instance");
   if (set.outer && is_inner(sum)) {
     throw Error(fmt::format("outer pattern {} cannot be a term of an inner sum", set.pattern.name));
+  }
+  if (definitions_ > 0 && is_inner(sum)) {
+    for (const Index variable : set.variables_of(instance.number)) check_factor(sum, variable);
   }
   if (weight != 0) uses_.push_back({sum, instance, weight});
 }

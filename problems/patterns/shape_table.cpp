@@ -9,7 +9,7 @@
 namespace thalweg {
 namespace {
 
-constexpr std::int64_t most_visits = 500'000'000, most_distinct_steps = 20'000'000;
+constexpr std::int64_t most_distinct_steps = 20'000'000;
 
 /// A small whole or half exponent is part of the shape, so that it becomes products or a square root.
 bool has_plain_exponent(const Formula& formula, const Formula::Node& node) {
@@ -20,22 +20,18 @@ bool has_plain_exponent(const Formula& formula, const Formula::Node& node) {
 
 }  // namespace
 
-void ShapeTable::count_visit() {
-  if (++visits_ > most_visits)
-    throw Error(fmt::format("with shared expressions written out, the model has more than {} operations",
-                            most_visits));
-}
-
 Index ShapeTable::append(Op op, Index a, Index b, Index c) {
-  count_visit();
   steps_.push_back({static_cast<Index>(op), a, b, c});
   return size_of(steps_) - 1;
 }
 
-Index ShapeTable::describe_leaf(const Formula::Node& node) {
-  const Index number = node.operand[0];
+Index ShapeTable::describe_leaf(const Formula::Node& node, Argument argument) {
+  if (node.is_stand_in() && node.body() == argument.node) return node_marks_[argument.node].step;
+  const Index number = node.is_stand_in() ? variable_of_(node) : node.operand[0];
   if (node.op == Op::variable) {
-    Mark& mark = variable_marks_[number];
+    if (PatternModel::is_sum(number)) sum_marks_.resize(model_.sums());
+    Mark& mark =
+        PatternModel::is_sum(number) ? sum_marks_[PatternModel::sum_behind(number)] : variable_marks_[number];
     if (mark.term == term_) return mark.step;
     mark = {term_, append(Op::variable, size_of(variables_))};
     variables_.push_back(number);
@@ -73,8 +69,8 @@ void ShapeTable::describe(NodeId root, Argument argument) {
     }
     if (plain_exponent)
       operand[1] = append(Op::constant, static_cast<Index>(2 * formula_[node.operand[1]].value));
-    node_marks_[path_.back()] = {
-        term_, count == 0 ? describe_leaf(node) : append(node.op, operand[0], operand[1], operand[2])};
+    node_marks_[path_.back()] = {term_, count == 0 ? describe_leaf(node, argument)
+                                                   : append(node.op, operand[0], operand[1], operand[2])};
     path_.pop_back();
   }
 }

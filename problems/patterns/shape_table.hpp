@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -20,17 +21,21 @@ class ShapeTable {
     PatternModel::Sum sum = 0;
   };
 
-  ShapeTable(PatternModel& model, const Formula& formula, const std::vector<double>* parameters)
-      : model_(model), formula_(formula), parameter_values_(parameters) {}
+  /// Gives the model's variable or definition for a node that is a variable.
+  using VariableOf = std::function<Index(const Formula::Node&)>;
+
+  ShapeTable(PatternModel& model, const Formula& formula, const std::vector<double>* parameters,
+             VariableOf variable_of)
+      : model_(model),
+        formula_(formula),
+        parameter_values_(parameters),
+        variable_of_(std::move(variable_of)) {}
 
   PatternModel::Instance add_instance(NodeId root, Argument argument);
 
   /// Builds the patterns' expressions, with a constant for each parameter that all instances agree on. Later
   /// terms get new patterns.
   void finish();
-
-  /// Throws an Error once shared expressions have been written out beyond the limit.
-  void count_visit();
 
   const std::vector<std::vector<PatternModel::Slot>>& parameter_slots() const { return parameter_slots_; }
 
@@ -47,7 +52,7 @@ class ShapeTable {
   };
 
   void describe(NodeId root, Argument argument);
-  Index describe_leaf(const Formula::Node& node);
+  Index describe_leaf(const Formula::Node& node, Argument argument);
   Index append(Op op, Index a, Index b = 0, Index c = 0);
   Index find_pattern(bool outer);
   void build(const Shape& shape);
@@ -55,14 +60,15 @@ class ShapeTable {
   PatternModel& model_;
   const Formula& formula_;
   const std::vector<double>* parameter_values_;
+  VariableOf variable_of_;
   std::vector<Shape> shapes_;
   std::unordered_map<std::string, Index> pattern_of_;
   std::vector<std::vector<PatternModel::Slot>> parameter_slots_;
-  std::int64_t visits_ = 0, distinct_steps_ = 0;
+  std::int64_t distinct_steps_ = 0;
 
   // The term in hand.
   std::int64_t term_ = 0;
-  std::vector<Mark> node_marks_, variable_marks_;
+  std::vector<Mark> node_marks_, variable_marks_, sum_marks_;
   std::vector<NodeId> path_;
   std::vector<Step> steps_;
   std::string key_;

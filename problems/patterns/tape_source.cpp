@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <iterator>
+#include <set>
 
 namespace thalweg {
 namespace {
@@ -90,12 +91,11 @@ std::string tape_source(const Tapes& tapes, std::span<const Tapes::Stage* const>
                    instances_per_block, kernel_name(number));
     for (Index r = 0; r < stage.registers; ++r) fmt::format_to(out, "  double r{};\n", r);
     source += "  switch (block.first_instruction) {\n";
-    // A pattern's blocks are consecutive.
-    for (Index last = -1; const InstanceBlock& block : stage.blocks) {
-      if (block.first_instruction == last) continue;
-      last = block.first_instruction;
-      fmt::format_to(out, "  case {}:\n", last);
-      for (Index k = last; k < block.end_instruction; ++k) write_instruction(source, tapes.instructions[k]);
+    for (std::set<Index> written; const InstanceBlock& block : stage.blocks) {
+      if (!written.insert(block.first_instruction).second) continue;
+      fmt::format_to(out, "  case {}:\n", block.first_instruction);
+      for (Index k = block.first_instruction; k < block.end_instruction; ++k)
+        write_instruction(source, tapes.instructions[k]);
       source += "    return;\n";
     }
     source += "  }\n}\n";

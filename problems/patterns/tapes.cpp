@@ -8,6 +8,8 @@
 namespace thalweg {
 namespace {
 
+Index whole_vectors(Index count) { return (count + simd_lanes - 1) / simd_lanes * simd_lanes; }
+
 template <class T>
 Index append_transposed(std::vector<T>& to, std::span<const T> by_instance, Index count, Index stride) {
   const Index first = size_of(to);
@@ -71,22 +73,35 @@ Index compile(const ExpressionGraph& graph, std::span<const NodeId> roots, Tapes
 
 }  // namespace
 
-Tapes::Placement Tapes::place(Index count, std::span<const Index> positions, std::span<const double> values) {
-  const Index stride = (count + simd_lanes - 1) / simd_lanes * simd_lanes;
+void Tapes::Stage::finish(Index level_count) {
+  Sparsity by_level = group_by_key(levels, level_count);
+  const std::vector<InstanceBlock> unsorted = blocks;
+  for (std::size_t b = 0; b < blocks.size(); ++b) blocks[b] = unsorted[by_level.column[b]];
+  levels = std::move(by_level.start);
+}
+
+Tapes::Placement Tapes::place(std::span<const Run> runs, std::span<const Index> positions,
+                              std::span<const double> values) {
+  const Index count = runs.back().first + runs.back().count;
+  const Index stride = whole_vectors(runs.size() == 1 ? count : count + simd_lanes - 1);
   return {stride, append_transposed(variables, positions, count, stride),
           append_transposed(parameters, values, count, stride)};
 }
 
 void Tapes::schedule(Stage& stage, const ExpressionGraph& graph, std::span<const NodeId> roots,
-                     const Placement& placement, Index outputs) {
+                     const Placement& placement, std::span<const Run> runs, Index outputs) {
   if (roots.empty()) return;
   const Index first = size_of(instructions);
   stage.registers = std::max(stage.registers, compile(graph, roots, *this));
   const Index end = checked_index(instructions.size(), "instructions");
-  stage.work += static_cast<double>(end - first) * placement.stride;
-  for (Index i = 0; i < placement.stride; i += instances_per_block) {
-    stage.blocks.push_back({first, end, std::min(instances_per_block, placement.stride - i), placement.stride,
-                            placement.variables + i, placement.parameters + i, outputs + i});
+  for (const Run& run : runs) {
+    const Index last = run.first + whole_vectors(run.count);
+    stage.work += static_cast<double>(end - first) * (last - run.first);
+    for (Index i = run.first; i < last; i += instances_per_block) {
+      stage.blocks.push_back({first, end, std::min(instances_per_block, last - i), placement.stride,
+                              placement.variables + i, placement.parameters + i, outputs + i});
+      stage.levels.push_back(run.level);
+    }
   }
 }
 

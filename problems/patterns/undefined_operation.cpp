@@ -1,11 +1,13 @@
 #include "problems/patterns/undefined_operation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <optional>
+
+#include "problems/patterns/host_point.hpp"
 
 namespace thalweg {
 namespace {
@@ -63,7 +65,7 @@ std::optional<Domain> domain_of(Op op) {
   }
 }
 
-using Slopes = std::map<Index, double>;  ///< by variable
+using Slopes = std::map<Index, double>;  ///< by variable, which may be a sum
 
 /// An operand that is outside its domain.
 struct Breach {
@@ -75,53 +77,83 @@ struct Breach {
 class Interpreter {
  public:
   Interpreter(const PatternModel& model, std::span<const double> x)
-      : model_(model), x_(x), sums_(model.sums()) {
-    const auto factor = [&](Index variable) {
-      return variable == PatternModel::Monomial::none ? 1 : x[variable];
-    };
-    for (const auto& [sum, first, second, coefficient] : model.monomials()) {
-      sums_[sum] += coefficient * factor(first) * factor(second);
-      if (!model.is_inner(sum)) continue;
-      if (first != PatternModel::Monomial::none) inner_gradients_[sum][first] += coefficient * factor(second);
-      if (second != PatternModel::Monomial::none)
-        inner_gradients_[sum][second] += coefficient * factor(first);
-    }
-    for (const bool outer : {false, true}) {
-      for (const PatternModel::Use& use : model.uses()) {
-        if (model.patterns()[use.instance.pattern].outer == outer) add(use);
+      : model_(model), point_(model, x), rank_(model.sums()) {
+    const SumGraph& graph = point_.graph();
+    for (Index rank = 0; const PatternModel::Sum sum : graph.order) {
+      rank_[sum] = rank++;
+      for (const Index p : graph.monomials.row(sum)) {
+        const PatternModel::Monomial& monomial = model.monomials()[p];
+        add_argument(sum, monomial.first, monomial.coefficient * point_.value(monomial.second));
+        add_argument(sum, monomial.second, monomial.coefficient * point_.value(monomial.first));
+      }
+      for (const Index p : graph.uses.row(sum)) {
+        const PatternModel::Use& use = model.uses()[p];
+        model.patterns()[use.instance.pattern].pattern.function ? add_call(use) : add(use);
       }
     }
   }
 
-  std::string cause(PatternModel::Sum sum) {
-    return causes_.contains(sum) || std::isfinite(sums_[sum]) ? causes_[sum] : "a sum overflows";
+  std::string cause(PatternModel::Sum sum) const {
+    if (causes_.contains(sum)) return causes_.at(sum);
+    return std::isfinite(point_.value_of_sum(sum)) ? "" : "a sum overflows";
   }
 
   const std::vector<Breach>& breaches() const { return breaches_; }
 
  private:
+  void add_argument(PatternModel::Sum sum, Index variable, double slope) {
+    if (variable == PatternModel::Monomial::none) return;
+    if (model_.role(sum) != PatternModel::Role::function) slopes_[sum][variable] += slope;
+    // A sum that is only in a branch not taken is no cause.
+    if (!PatternModel::is_sum(variable) || (slope == 0 && std::isfinite(point_.value_of_sum(sum)))) return;
+    if (std::string inherited = cause(PatternModel::sum_behind(variable)); !inherited.empty())
+      causes_.try_emplace(sum, std::move(inherited));
+  }
+
+  /// Replaces the slopes by sums with those by their arguments, the latest sum first.
+  Slopes by_variables(const Slopes& slopes) {
+    Slopes gradient;
+    std::map<Index, double> waiting;  // by rank
+    const auto hand_on = [&](const Slopes& each, double factor) {
+      for (const auto& [j, slope] : each)
+        (PatternModel::is_sum(j) ? waiting[rank_[PatternModel::sum_behind(j)]] : gradient[j]) +=
+            factor * slope;
+    };
+    for (hand_on(slopes, 1); !waiting.empty();) {
+      const auto last = waiting.extract(std::prev(waiting.end()));
+      if (last.mapped() != 0) hand_on(slopes_[point_.graph().order[last.key()]], last.mapped());
+    }
+    return gradient;
+  }
+
+  void add_call(const PatternModel::Use& use) {
+    const PatternModel::Instances& all = model_.patterns()[use.instance.pattern];
+    const std::vector<double> arguments = point_.arguments(use.instance);
+    const std::span<const double> parameters = all.parameters_of(use.instance.number);
+    std::vector<double> gradient(arguments.size());
+    double total = all.pattern.function->evaluate(arguments, parameters, {gradient});
+    for (Index k = 0; k < size_of(gradient); ++k) {
+      add_argument(use.sum, all.argument(use.instance.number, k), use.weight * gradient[k]);
+      total += gradient[k];
+    }
+    if (std::isfinite(total)) return;
+    const std::string complaint = all.pattern.function->complaint(arguments, parameters);
+    causes_.try_emplace(
+        use.sum, fmt::format("the function {} at {:g}{}{}", all.pattern.name, fmt::join(arguments, ", "),
+                             complaint.empty() ? "" : ", which says: ", complaint));
+  }
+
   void add(const PatternModel::Use& use) {
     const PatternModel::Instances& all = model_.patterns()[use.instance.pattern];
     const Pattern& pattern = all.pattern;
-    const auto number = static_cast<std::size_t>(use.instance.number);
-    std::vector<double> arguments;
-    const auto variables = std::span(all.variables).subspan(number * pattern.variables, pattern.variables);
-    for (const Index variable : variables) {
-      arguments.push_back(all.outer ? sums_[variable] : x_[variable]);
-      if (all.outer && (causes_.contains(variable) || !std::isfinite(sums_[variable])))
-        causes_.try_emplace(use.sum, cause(variable));
-    }
+    const std::vector<double> arguments = point_.arguments(use.instance);
     if (!derivatives_.contains(use.instance.pattern))
       derivatives_[use.instance.pattern] = differentiate(pattern);
     const DifferentiatedPattern& exact = derivatives_[use.instance.pattern];
-    const auto parameters =
-        std::span(all.parameters).subspan(number * pattern.parameters, pattern.parameters);
+    const std::span<const double> parameters = all.parameters_of(use.instance.number);
     exact.graph.evaluate(arguments, parameters, values_);
-    sums_[use.sum] += use.weight * values_[exact.value];
-    if (model_.is_inner(use.sum)) {
-      for (const auto& [k, node] : exact.gradient)
-        inner_gradients_[use.sum][variables[k]] += use.weight * values_[node];
-    }
+    for (const auto& [k, node] : exact.gradient)
+      add_argument(use.sum, all.argument(use.instance.number, k), use.weight * values_[node]);
 
     const auto first_undefined = std::ranges::find_if(
         exact.gradient,
@@ -140,12 +172,9 @@ class Interpreter {
     if (!domain) return;
     const DifferentiatedPattern& part = derivatives_of_part(use.instance.pattern, operand[domain->operand]);
     part.graph.evaluate(arguments, parameters, values_);
-    Breach breach{*domain, values_[part.value]};
-    for (const auto& [k, node] : part.gradient) {
-      for (const auto& [j, slope] : all.outer ? inner_gradients_[variables[k]] : Slopes{{variables[k], 1.0}})
-        breach.gradient[j] += values_[node] * slope;
-    }
-    breaches_.push_back(std::move(breach));
+    Slopes slopes;
+    for (const auto& [k, node] : part.gradient) slopes[all.argument(use.instance.number, k)] += values_[node];
+    breaches_.push_back({*domain, values_[part.value], by_variables(slopes)});
   }
 
   /// For a node of a pattern's differentiated graph.
@@ -161,11 +190,12 @@ class Interpreter {
   }
 
   const PatternModel& model_;
-  std::span<const double> x_;
-  std::vector<double> sums_, values_;
+  const HostPoint point_;
+  std::vector<Index> rank_;  ///< of each sum in the order of evaluation
+  std::vector<double> values_;
   std::map<Index, DifferentiatedPattern> derivatives_;
   std::map<std::pair<Index, NodeId>, DifferentiatedPattern> parts_;
-  std::map<PatternModel::Sum, Slopes> inner_gradients_;
+  std::map<PatternModel::Sum, Slopes> slopes_;  ///< of inner sums and definitions
   std::map<PatternModel::Sum, std::string> causes_;
   std::vector<Breach> breaches_;
 };
