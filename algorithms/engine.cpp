@@ -1,6 +1,7 @@
 // Where a solve runs, and what protects it on a GPU that `auto` has chosen.
 
 #include "algorithms/device_choice.hpp"
+#include "algorithms/nonsmooth/nonsmooth.hpp"
 #include "algorithms/solve.hpp"
 #include "algorithms/verdicts/point_evaluation.hpp"
 #include "core/errors.hpp"
@@ -66,11 +67,7 @@ bool has_right_values(Backend& backend, const Problem& problem, const Result& re
 
 /// For a solve that the CPU has finished. The activity stays the GPU's.
 void add_earlier_work(const Result& earlier, Result& result) {
-  result.iterations += earlier.iterations;
-  for (const auto count : {&Counts::function_evaluations, &Counts::analyses, &Counts::factorizations,
-                           &Counts::fallback_factorizations, &Counts::triangular_solves})
-    result.counts.*count += earlier.counts.*count;
-  for (const Phase phase : phases) result.seconds.*phase += earlier.seconds.*phase;
+  add_work(earlier, result);
   result.device = earlier.device + ", then " + result.device;
   result.linear_solver = earlier.linear_solver;
   result.setup = earlier.setup;
@@ -111,8 +108,16 @@ void Engine::forget_history() {
 }
 
 Result Engine::run(const Problem& problem, const WarmStart* start, const Callbacks& callbacks) {
-  const Request request{problem, start, callbacks, {}};
+  const Stopwatch clock;
   check_request(problem.data(), start);
+  const auto solve = [&](const Problem& smooth, const WarmStart* from, const Callbacks& calls,
+                         int iterations) { return run_smooth({smooth, from, calls, clock, {}, iterations}); };
+  return solve_through_smooth_problems(problem, start, options_, callbacks, solve);
+}
+
+Result Engine::run_smooth(const Request& request) {
+  const Problem& problem = request.problem;
+  const Callbacks& callbacks = request.callbacks;
   if (home_.backend == nullptr) take(choose_by_options(problem, options_));
   if (!guarded_) return run_at(home_, options_, request, sharing_);
 
@@ -123,8 +128,10 @@ Result Engine::run(const Problem& problem, const WarmStart* start, const Callbac
     warn(result, callbacks, fmt::format("{}. The solve starts again on the CPU", fault.what()));
     take({make_cpu_backend(options_.threads), "the GPU has failed"});
     options_ = options_for_cpu();
-    return run_at(home_, options_, {problem, start, callbacks, request.clock, std::move(result.warnings)},
-                  nullptr);
+    return run_at(
+        home_, options_,
+        {problem, request.start, callbacks, request.clock, std::move(result.warnings), request.iterations},
+        nullptr);
   }
   if (is_solved(result.status) && is_finite(result.x) && is_finite(result.y) && is_finite(result.z))
     return confirm_solution(request, std::move(result));
@@ -175,16 +182,18 @@ Result Engine::confirm_solution(const Request& request, Result on_gpu) {
     return request.callbacks.on_iteration(progress);
   };
   Result result =
-      run_at(cpu, options, {request.problem, &point, onwards, request.clock, on_gpu.warnings}, nullptr);
+      run_at(cpu, options,
+             {request.problem, &point, onwards, request.clock, on_gpu.warnings, request.iterations}, nullptr);
   add_earlier_work(on_gpu, result);
   return result;
 }
 
 /// Any other verdict rests on the whole path, so the CPU repeats the solve.
 Result Engine::confirm_verdict(const Request& request, const Result& on_gpu) {
-  Result result =
-      run_at(second_opinion(), options_for_cpu(),
-             {request.problem, request.start, request.callbacks, request.clock, on_gpu.warnings}, nullptr);
+  Result result = run_at(
+      second_opinion(), options_for_cpu(),
+      {request.problem, request.start, request.callbacks, request.clock, on_gpu.warnings, request.iterations},
+      nullptr);
   if (result.status != on_gpu.status)
     warn(result, request.callbacks,
          fmt::format("the GPU ended {}, which the CPU does not confirm", to_string(on_gpu.status)));
@@ -193,6 +202,7 @@ Result Engine::confirm_verdict(const Request& request, const Result& on_gpu) {
 
 Result Engine::run_at(Place& place, Options options, const Request& request, Sharing* sharing) {
   Backend& backend = *place.backend;
+  options.max_iter -= request.iterations;
   if (!request.problem.structure().has_hessian && options.hessian == "exact") options.hessian = "lbfgs";
   Result result{.device = backend.traits().description, .warnings = request.warnings};
   result.setup = backend.activity();  // the monitor turns this into a difference

@@ -55,9 +55,11 @@ class Engine {
     const Callbacks& callbacks;
     Stopwatch clock;
     std::vector<std::string> warnings;  ///< so far
+    int iterations = 0;                 ///< of earlier solves in a series
   };
 
   void take(BackendChoice choice);
+  Result run_smooth(const Request& request);
   Result run_at(Place& place, Options options, const Request& request, Sharing* sharing);
   Place& second_opinion();
   Options options_for_cpu() const;

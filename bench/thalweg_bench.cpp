@@ -69,6 +69,8 @@ Comparison compare(const std::string& file, const std::optional<IpoptPeer>& ipop
   if (!ipopt)
     return {ours, solve_on("cpu", settings.peer_threads, problem, settings), problem.data().maximise};
   // Ipopt takes the Hessian as one sparse matrix.
+  if (problem.structure().nested.quantities() > 0)
+    throw Error(file + " has a nested Hessian, which Ipopt cannot take");
   std::optional<PatternProblem> expanded;
   if (problem.structure().low_rank.rows() > 0) expanded.emplace(model, std::numeric_limits<Index>::max());
   return {ours, best_of([&] { return ipopt->solve(expanded ? *expanded : problem, settings.time_limit); }),

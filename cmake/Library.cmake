@@ -36,6 +36,7 @@ thalweg_sources(thalweg_internal algorithms/form
   starting_point.cpp units.cpp)
 thalweg_sources(thalweg_internal algorithms/methods
   method.cpp)
+thalweg_sources(thalweg_internal algorithms/nonsmooth)
 thalweg_sources(thalweg_internal algorithms/steps
   line_search.cpp newton_steps.cpp step_repairs.cpp)
 thalweg_sources(thalweg_internal algorithms/verdicts

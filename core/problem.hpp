@@ -111,7 +111,8 @@ class Problem {
 
   /// An equivalent problem without those kinks that are in a convex position. Null if there are none.
   virtual std::unique_ptr<Problem> without_kinks(std::span<const double> /*x*/) const { return nullptr; }
-  /// Names a kink or a jump that x lies on, to within a share of the terms' sizes. Empty if there is none.
+  /// Names a kink or a jump that x lies on, to within a share of the variables' sizes. Empty if there is
+  /// none.
   virtual std::string kink_at(std::span<const double> /*x*/, double /*closeness*/) const { return {}; }
 
   virtual std::span<const Complement> complements() const { return {}; }

@@ -77,7 +77,7 @@ THALWEG_API Relation operator<=(Expression a, Expression b);
 THALWEG_API Relation operator>=(Expression a, Expression b);
 THALWEG_API Relation operator==(Expression a, Expression b);
 
-// These have kinks. A solution that lies on one may not be found.
+// These have kinks. A solution that lies on one is found only where abs, min or max is in a convex position.
 THALWEG_API Expression abs(Expression a);
 THALWEG_API Expression min(Expression a, Expression b);
 THALWEG_API Expression max(Expression a, Expression b);

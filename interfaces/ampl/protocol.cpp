@@ -89,6 +89,8 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
 
   ipopt::Journal journal(settings, out, err);
   journal.begin(problem.data());
+  if (!file.header.integer_ranges.empty())
+    err << "thalweg: warning: integer variables are treated as continuous\n";
   SolveWatch watch(infinity, nullptr);
   const Result result = Engine(settings.solver_options(), ranks)
                             .run(problem, settings.warm_start ? &start : nullptr,

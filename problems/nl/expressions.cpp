@@ -128,10 +128,15 @@ NodeId ExpressionReader::read() {
     } else if (kind == 'n' || kind == 's' || kind == 'l') {
       operands_.push_back(
           formula_.constant(kind == 'n' ? source_.real() : source_.whole_number(kind == 's' ? 2 : 4)));
-    } else if (kind == 'f' || kind == 'h') {
-      source_.fail("imported functions and strings are not supported");
+    } else if (kind == 'f') {
+      const Index function = calls_.read_function();
+      open_.push_back({-1 - function, source_.count("arguments"), operands_.size()});
+    } else if (kind == 'h') {
+      if (open_.empty() || open_.back().code >= 0)
+        source_.fail("a string can only be an argument of an imported function");
+      operands_.push_back(calls_.read_text());
     } else {
-      source_.fail("an expression should go on here, with o, v or n");
+      source_.fail("an expression should go on here, with o, v, n or f");
     }
     source_.end_record();
     while (!open_.empty() && operands_.size() == open_.back().first + open_.back().needed) {
@@ -151,6 +156,7 @@ NodeId ExpressionReader::round_down(NodeId a) {
 }
 
 NodeId ExpressionReader::combine(int code, std::span<const NodeId> operands) {
+  if (code < 0) return calls_.call(-1 - code, operands);
   const auto [count, op] = operator_table[code];
   if (count == list) return code == piecewise ? piecewise_linear(operands) : combine_list(code, operands);
   Formula& f = formula_;
@@ -187,17 +193,16 @@ NodeId ExpressionReader::combine(int code, std::span<const NodeId> operands) {
 
 NodeId ExpressionReader::combine_list(int code, std::span<const NodeId> operands) {
   if (operands.empty()) return formula_.constant(0);
-  const bool logical = code == all_of || code == any_of;
-  NodeId total = logical ? truth(operands[0]) : operands[0];
-  for (const NodeId operand : operands.subspan(1)) {
-    const NodeId next = logical ? truth(operand) : operand;
-    if (code == sum_list) {
-      total = formula_.apply(Op::add, total, next);
-    } else {
-      total = code == least || code == all_of ? formula_.minimum(total, next) : formula_.maximum(total, next);
-    }
+  if (code == sum_list) {
+    NodeId total = operands[0];
+    for (const NodeId operand : operands.subspan(1)) total = formula_.apply(Op::add, total, operand);
+    return total;
   }
-  return total;
+  if (operands.size() == 1) return code == all_of || code == any_of ? truth(operands[0]) : operands[0];
+  // By halves, so that a long list has few levels.
+  const NodeId left = combine_list(code, operands.first(operands.size() / 2));
+  const NodeId right = combine_list(code, operands.subspan(operands.size() / 2));
+  return code == least || code == all_of ? formula_.minimum(left, right) : formula_.maximum(left, right);
 }
 
 /// Slopes and breakpoints alternate, and the argument x comes last. The function is 0 at 0, so it is

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "problems/nl/calls.hpp"
 #include "problems/nl/header.hpp"
-#include "problems/patterns/formula.hpp"
 
 namespace thalweg::nl {
 
@@ -11,9 +11,10 @@ namespace thalweg::nl {
 /// any depth.
 class ExpressionReader {
  public:
-  ExpressionReader(Source& source, const Header& header, Formula& formula)
+  ExpressionReader(Source& source, const Header& header, Formula& formula, Calls& calls)
       : source_(source),
         formula_(formula),
+        calls_(calls),
         variables_(header.variables),
         defined_(header.defined_variables, undefined) {}
 
@@ -29,7 +30,7 @@ class ExpressionReader {
 
   /// An operator that waits for operands.
   struct Open {
-    int code;
+    int code;  ///< or −1 − k for a call of function k
     Index needed;
     std::size_t first;  ///< of its operands
   };
@@ -44,6 +45,7 @@ class ExpressionReader {
 
   Source& source_;
   Formula& formula_;
+  Calls& calls_;
   Index variables_;
   std::vector<NodeId> defined_;
   std::vector<Open> open_;

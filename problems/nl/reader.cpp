@@ -31,7 +31,8 @@ class SegmentReader {
         model_(file.model),
         data_(file.model.data()),
         finder_(file.model),
-        expressions_(source, header_, finder_.formula()),
+        calls_(source, file.model, finder_),
+        expressions_(source, header_, finder_.formula(), calls_),
         has_body_(header_.constraints + header_.objectives),
         has_linear_part_(has_body_.size()) {
     for (Index j = 0; j < header_.variables; ++j) model_.add_variable(0, -infinity, infinity);
@@ -62,8 +63,8 @@ class SegmentReader {
       case 'd': return read_values(file_.duals, "constraint");
       case 'S': return read_suffix();
       case 'k': return skip_column_counts();
-      case 'F': refuse_function();
-      default: source_.fail("a segment should start here, with one of the letters C O V J G b r x d S k");
+      case 'F': return calls_.read_declaration();
+      default: source_.fail("a segment should start here, with one of the letters C O V F J G b r x d S k");
     }
   }
 
@@ -102,19 +103,30 @@ class SegmentReader {
   }
 
   void read_bounds(bool& seen, std::vector<double>& lower, std::vector<double>& upper) {
-    seen = true;
+    if (std::exchange(seen, true)) source_.fail("the file has this segment already");
     source_.end_record();
     for (Index k = 0; k < size_of(lower); ++k) {
       const char kind = source_.letter();
-      if (kind == '5' && &lower == &data_.c_lower)
-        source_.fail(fmt::format("complementarity constraints are not supported: {} is one",
-                                 data_.constraint_name(k)));
+      if (kind == '5' && &lower == &data_.c_lower) {
+        read_complement(k);
+        continue;
+      }
       if (kind < '0' || kind > '4') source_.fail("a bound should start here, with a kind from 0 to 4");
       lower[k] = kind == '0' || kind == '2' || kind == '4' ? source_.real() : -infinity;
       upper[k] = kind == '0' || kind == '1' ? source_.real() : (kind == '4' ? lower[k] : infinity);
       drop_stand_ins_for_infinity(lower[k], upper[k]);
       source_.end_record();
     }
+  }
+
+  void read_complement(Index constraint) {
+    source_.integer();  // which of the variable's bounds are finite
+    const std::int64_t variable = source_.integer();
+    if (variable < 1 || variable > header_.variables)
+      source_.fail(fmt::format("a complement counts the {} variables from 1, so it cannot be {}",
+                               header_.variables, variable));
+    model_.add_complement({constraint, static_cast<Index>(variable - 1)});
+    source_.end_record();
   }
 
   void read_values(std::vector<double>& values, std::string_view what) {
@@ -154,11 +166,6 @@ class SegmentReader {
     source_.end_record();
   }
 
-  [[noreturn]] void refuse_function() {
-    for (int k = 0; k < 3; ++k) source_.integer();  // its number, and what arguments it takes
-    source_.fail(fmt::format("imported functions are not supported: {} is one", source_.name()));
-  }
-
   /// Segments come in any order, so only this shows a file that was cut between two.
   void check_complete() const {
     const auto lacks = [&](const std::string& what) {
@@ -182,6 +189,7 @@ class SegmentReader {
   PatternModel& model_;
   ProblemData& data_;
   PatternFinder finder_;
+  Calls calls_;
   ExpressionReader expressions_;
   std::vector<bool> has_body_, has_linear_part_;  ///< the constraints, then the objectives
   bool has_bounds_ = false, has_ranges_ = false;

@@ -135,4 +135,18 @@ std::string_view Source::name() {
   return bytes_.substr(at_ - length, length);
 }
 
+std::string_view Source::text() {
+  if (binary_) return name();
+  std::size_t length = 0;
+  const char* end = bytes_.data() + bytes_.size();
+  const auto [colon, error] = std::from_chars(bytes_.data() + at_, end, length);
+  if (error != std::errc{} || colon == end || *colon != ':') fail("a string should follow, as in h3:abc");
+  at_ = colon + 1 - bytes_.data();
+  need(length);
+  const std::string_view characters = bytes_.substr(at_, length);
+  at_ += length;
+  line_ += static_cast<int>(std::ranges::count(characters, '\n'));
+  return characters;
+}
+
 }  // namespace thalweg::nl

@@ -35,6 +35,8 @@ class Source {
   double whole_number(int bytes);
   double real();
   std::string_view name();
+  /// A string after its length. It may have any characters.
+  std::string_view text();
 
   std::size_t size() const { return bytes_.size(); }
   [[noreturn]] void fail(std::string_view cause) const;

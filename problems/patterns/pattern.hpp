@@ -17,6 +17,7 @@ struct Pattern {
   ExpressionGraph graph;
   NodeId value = 0;
   bool adjustable = false;  ///< its parameters may change after the evaluation is planned
+  bool rewritable = false;  ///< its kinks may be replaced by constraints
   std::shared_ptr<const HostFunction> function;  ///< if there is one, it takes the place of the graph
 };
 

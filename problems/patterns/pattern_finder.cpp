@@ -12,7 +12,7 @@ void PatternFinder::discard_nodes() {
 }
 
 void PatternFinder::add(PatternModel::Sum sum, NodeId root) {
-  jobs_.push_back({sum, {root, 1}});
+  add_later(sum, root);
   do_jobs();
   discard_nodes();
 }

@@ -29,6 +29,8 @@ class PatternFinder {
 
   /// Adds a formula to a sum of the model, and discards the nodes that are not kept.
   void add(PatternModel::Sum sum, NodeId root);
+  /// Leaves a formula for the next `add` to take along, so that the two may share nodes.
+  void add_later(PatternModel::Sum sum, NodeId root) { jobs_.push_back({sum, {root, 1}}); }
 
   /// The value of a host function's pattern. Its arguments become definitions unless they are variables.
   NodeId call(Index pattern, std::span<const NodeId> arguments, std::span<const double> parameters);

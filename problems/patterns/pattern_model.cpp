@@ -34,6 +34,7 @@ Index PatternModel::add_variable(double start, double lower, double upper, std::
   drop_huge_bounds(lower, upper);
   data_.x_lower.push_back(lower);
   data_.x_upper.push_back(upper);
+  if (!data_.variable_scales.empty()) data_.variable_scales.push_back(1);
   if (!name.empty()) {
     data_.variable_names.resize(index);
     data_.variable_names.push_back(std::move(name));
@@ -49,6 +50,7 @@ PatternModel::Sum PatternModel::add_constraint(double lower, double upper, std::
   drop_huge_bounds(lower, upper);
   data_.c_lower.push_back(lower);
   data_.c_upper.push_back(upper);
+  if (!data_.constraint_scales.empty()) data_.constraint_scales.push_back(1);
   return add_sum(Role::function);
 }
 

@@ -77,7 +77,7 @@ class PatternModel {
   Sum add_inner_sum() { return add_sum(Role::inner); }
   /// Definitions may use each other in any order, but not in a circle.
   Sum add_definition();
-  /// Makes a constraint complementary to a variable, whose bounds then decide the constraint's.
+  /// Makes a constraint complementary to a variable. It should have no bounds of its own.
   void add_complement(Complement pair);
 
   Index add_pattern(Pattern pattern);
@@ -92,8 +92,9 @@ class PatternModel {
   void add_quadratic(Sum sum, Index first, Index second, double coefficient);
   void add_term(Sum sum, Instance instance, double weight = 1);
 
-  /// Takes the terms of patterns out of all sums, and returns them.
+  // These remove what they return.
   std::vector<Use> take_uses() { return std::exchange(uses_, {}); }
+  std::vector<Complement> take_complements() { return std::exchange(complements_, {}); }
 
   void set_parameter(const Slot& slot, double value);
 

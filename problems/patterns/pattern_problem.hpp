@@ -29,6 +29,12 @@ class PatternProblem final : public Problem {
   std::string undefined_operation(Index function, std::span<const double> x) const override;
   bool step_into_domain(std::span<double> x, std::span<const double> sizes) const override;
 
+  std::unique_ptr<Problem> without_kinks(std::span<const double> x) const override;
+  std::string kink_at(std::span<const double> x, double closeness) const override;
+  std::span<const Complement> complements() const override { return model_->complements(); }
+  std::unique_ptr<Problem> with_complements_penalised(std::span<const double> x,
+                                                      double weight) const override;
+
   /// Follows a change that the model's owner has made to an adjustable pattern.
   void set_parameter(const PatternModel::Slot& slot, double value);
 

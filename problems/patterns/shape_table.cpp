@@ -86,7 +86,8 @@ Index ShapeTable::find_pattern(bool outer) {
   Pattern pattern{.name = fmt::format("#{}", model_.patterns().size() + 1),
                   .variables = size_of(variables_),
                   .parameters = size_of(values_),
-                  .adjustable = !adjustable_.empty()};
+                  .adjustable = !adjustable_.empty(),
+                  .rewritable = true};
   const Index number =
       outer ? model_.add_outer_pattern(std::move(pattern)) : model_.add_pattern(std::move(pattern));
   shapes_.push_back({number, steps_});

@@ -135,6 +135,10 @@ TEST(Nl, RandomModelsAgreeWithTheAmplSolverLibraryAsTextAndAsBinary) {
     RandomExpressions expressions(seed, smooth);
     NlModel model{std::vector<std::string>(6, "3")};
     for (unsigned k = 0; k < 3 && !smooth; ++k) model.defined.push_back(expressions.next(2, 6 + k));
+    // A chain that is too long to write out.
+    for (unsigned k = 3; k < 25 && seed % 4 == 1; ++k)
+      model.defined.push_back(
+          fmt::format("o41 o2 n0.3 o0 o2 v{0} o46 v{0} {1}", 5 + k, expressions.next(1, 6 + k)));
     model.objective = expressions.next(4, 6 + model.defined.size());
     for (int i = 0; i < 5; ++i)
       model.constraints.emplace_back(expressions.next(4, 6 + model.defined.size()), "1_0");
@@ -215,8 +219,7 @@ TEST(Nl, FaultsAndUnsupportedPartsAreNamed) {
       {"v2\nv3\nC1", "v2\nv4\nC1", "m.nl:18: there is no variable 4"},
       {"o54\n4", "o59\n4", "m.nl:20: the operator o59 (count) is not supported"},
       {"2 25", "2 2,5", "m.nl:50: '2,5' should be a number"},
-      {"2 25", "5 1 2", "m.nl:50: complementarity constraints are not supported: c[0] is one"},
-      {"C0", "F0 1 -1 gsl_erf\nC0", "m.nl:11: imported functions are not supported: gsl_erf is one"},
+      {"2 25", "5 1 5", "m.nl:50: a complement counts the 4 variables from 1, so it cannot be 5"},
       {"C0", "S0 1 sosno\n0 1\nC0", "special ordered sets"},
       {"C1", "C0", "constraint 0 has this segment already"},
       {" 0 0 0 0 0\t# disc", " 0 0 2 0 0\t# disc", "m.nl:7: integer variables are not supported: x[2], x[3]"},
@@ -227,6 +230,16 @@ TEST(Nl, FaultsAndUnsupportedPartsAreNamed) {
     std::string text = hs71_nl();
     EXPECT_THAT(nl_refusal(text.replace(text.find(from), std::strlen(from), to)), HasSubstr(message));
   }
+}
+
+TEST(Nl, IntegersAreRelaxedOnRequestWithANote) {
+  std::string text = hs71_nl();
+  text.replace(text.find(" 0 0 0 0 0\t# disc"), 10, " 0 0 2 0 0");
+  EXPECT_THAT(nl_refusal(text), HasSubstr("--relax-integers"));
+  const PatternModel model = nl::read(text, "m.nl", {}, Integers::relax).model;
+  EXPECT_THAT(model.data().notes,
+              ::testing::ElementsAre("integer variables are treated as continuous: x[2], x[3]"));
+  EXPECT_THAT(solve_optimal(model).x, near(hs71_solution, 1e-6));
 }
 
 TEST(Nl, NamesComeFromTheFilesBesideIt) {
