@@ -106,13 +106,15 @@ class Supervisor {
     if (have_answer &&
         (monitor_.iteration() >= deadline_ || monitor_.share_of_time_used() > time_for_attempts))
       return true;
-    return !monitor_.has_solution() && next_ < plan_.successors.size() && is_stagnant();
+    return !monitor_.has_solution() && (next_ < plan_.successors.size() || monitor_.has_met_kink()) &&
+           is_stagnant();
   }
 
   /// Returns nothing if the iterate has been moved, to go on.
   std::optional<Status> reconsider(Status status) {
     if (status == Status::stalled && runaway_.has_pending_ray()) return settle_pending_ray();
     const bool failed = status == Status::stalled || status == Status::infeasible;
+    if (failed || status == Status::iteration_limit || status == Status::singular) monitor_.look_for_kink();
     if (status == Status::infeasible && !monitor_.has_seen_feasible()) {
       const std::optional<Status> examined = examine_conflict();
       if (examined != Status::stalled) return examined;

@@ -4,8 +4,7 @@
 
 namespace thalweg {
 
-/// Solves any problem. Kinks in a convex position and complements are left to smooth problems, and a solve
-/// that fails on another kink names it.
+/// Solves any problem. Kinks in a convex position and complements are left to smooth problems.
 Result solve_through_smooth_problems(const Problem& problem, const WarmStart* start, const Options& options,
                                      const Callbacks& callbacks, const SolveSeries::SolveSmooth& solve);
 

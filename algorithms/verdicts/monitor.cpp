@@ -213,6 +213,14 @@ Status Monitor::settle_status(Status reason) {
   return reason;
 }
 
+// Steps that cross a kink and come back shrink only as fast as the line search makes them.
+void Monitor::look_for_kink() {
+  const std::vector<double> x = form_.model_x(iterate_.point());
+  for (const double closeness : {1e-8, 1e-4}) {
+    if (kink_.empty()) kink_ = presolve_.model().kink_at(x, closeness);
+  }
+}
+
 void Monitor::conclude(Status reason) {
   Result& result = form_.context().result;
   result.status = settle_status(reason);
@@ -244,6 +252,9 @@ void Monitor::conclude(Status reason) {
   if (result.status == Status::unbounded) {
     result.message = explain_ray(presolve_.model().data(), ray_);
     result.ray = std::move(ray_.direction);
+  } else if (has_met_kink() && !is_solved(result.status)) {
+    result.message += fmt::format("{} steps stalled on {}. The derivatives jump there",
+                                  result.message.empty() ? "the" : ". The", kink_);
   }
 }
 

@@ -62,6 +62,10 @@ class Monitor {
   /// A ray that starts there.
   void keep_ray(Ray ray);
 
+  /// For an iterate that gets no further. If it is on a kink, a result that is no solution will name that.
+  void look_for_kink();
+  bool has_met_kink() const { return !kink_.empty(); }
+
   /// Fills in the result for a solve that ended for this reason.
   void conclude(Status reason);
 
@@ -108,6 +112,7 @@ class Monitor {
   KeptPoint best_;
   std::optional<KeptConflict> conflict_;
   Ray ray_;
+  std::string kink_;
 };
 
 }  // namespace thalweg

@@ -2,10 +2,12 @@
 
 import logging
 import shutil
+from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
+from pyomo.mpec import Complementarity, complements
 
 HS71_SOLUTION = [1, 4.7429996, 3.8211500, 1.3794083]
 
@@ -110,3 +112,37 @@ def test_the_newer_interface_reads_the_log_and_the_multipliers(program, sign, ca
     assert result.extra_info.constraint_violation < 1e-9
     # Pyomo grumbles at a version that does not begin with Ipopt's name, and at nothing else.
     assert ["version" in record.message for record in caplog.records] in ([], [True] * (program == "thalweg"))
+
+
+def test_integers_are_relaxed_with_a_warning(solver, capfd):
+    model = pyo.ConcreteModel()
+    model.count = pyo.Var(domain=pyo.Integers)
+    model.cost = pyo.Objective(expr=(model.count - 2.5) ** 2)
+    pyo.assert_optimal_termination(solver.solve(model, tee=True))
+    assert model.count.value == pytest.approx(2.5)
+    assert "warning: integer variables are treated as continuous" in "".join(capfd.readouterr())
+
+
+def test_complementarity_of_a_bilevel_program(solver):
+    """Bard's example, whose follower is replaced by its optimality conditions."""
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(bounds=(0, None))
+    y = model.y = pyo.Var(bounds=(0, None))
+    price = model.price = pyo.Var(range(3))
+    model.cost = pyo.Objective(expr=(x - 5) ** 2 + (2 * y + 1) ** 2)
+    model.balance = pyo.Constraint(expr=2 * (y - 1) - 1.5 * x + price[0] - 0.5 * price[1] + price[2] == 0)
+    room = [3 * x - y - 3, -x + 0.5 * y + 4, -x - y + 7]
+    model.pairs = Complementarity(range(3), rule=lambda _, i: complements(room[i] >= 0, price[i] >= 0))
+    pyo.TransformationFactory("mpec.nl").apply_to(model)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert [x.value, y.value] == pytest.approx([1, 0], abs=1e-7)
+
+
+def test_external_function(solver):
+    library = Path(shutil.which("thalweg")).parent / "tests/libimported_functions.so"
+    model = pyo.ConcreteModel()
+    model.weigh = pyo.ExternalFunction(library=str(library), function="weigh")
+    model.x = pyo.Var(initialize=9)
+    model.cost = pyo.Objective(expr=model.x - model.weigh("log", 3, 1, model.x))
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert model.x.value == pytest.approx(3)

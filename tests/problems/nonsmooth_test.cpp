@@ -110,7 +110,7 @@ TEST(Kinks, ASolveThatFailsOnAnotherNamesIt) {
   const auto y = model.add_variable({.start = 2, .lower = 2, .name = "price"});
   model.minimise(y * abs(x - 1) + square(x - 1.5) + y);
   const Result result = solve(model);
-  EXPECT_FALSE(is_solved(result.status));
+  EXPECT_EQ(result.status, Status::stalled);
   EXPECT_THAT(result.message, HasSubstr("a kink of abs in the objective, which depends on flow."));
 }
 
