@@ -1,4 +1,4 @@
-# The program, and the stand-in for Ipopt's library.
+# The program, and what it shares with the stand-in for Ipopt's library.
 
 if(THALWEG_PROGRAM OR THALWEG_IPOPT)
   add_library(thalweg_ipopt_common STATIC)
@@ -32,25 +32,5 @@ if(THALWEG_PROGRAM)
   target_link_libraries(thalweg_program PRIVATE thalweg_commands)
   if(THALWEG_MODULES)
     add_dependencies(thalweg_program ${THALWEG_MODULES})
-  endif()
-endif()
-
-# It has a prefix of its own, so that only those who ask for it get it in place of Ipopt.
-if(THALWEG_IPOPT)
-  set(THALWEG_IPOPT_PREFIX ${PROJECT_BINARY_DIR}/ipopt)
-  add_library(thalweg_ipopt SHARED interfaces/ipopt/c_interface.cpp interfaces/ipopt/client_functions.cpp)
-  thalweg_target(thalweg_ipopt)
-  target_link_libraries(thalweg_ipopt PRIVATE thalweg_ipopt_common)
-  target_include_directories(thalweg_ipopt INTERFACE ${PROJECT_SOURCE_DIR}/interfaces/ipopt/include)
-  thalweg_exports(thalweg_ipopt ${PROJECT_SOURCE_DIR}/interfaces/ipopt/exports.map)
-  set_target_properties(thalweg_ipopt PROPERTIES
-    OUTPUT_NAME ipopt SOVERSION 3 LIBRARY_OUTPUT_DIRECTORY ${THALWEG_IPOPT_PREFIX}/lib)
-  foreach(header IpReturnCodes.h IpStdCInterface.h IpTypes.h IpoptConfig.h)
-    configure_file(interfaces/ipopt/include/${header} ${THALWEG_IPOPT_PREFIX}/include/${header} COPYONLY)
-  endforeach()
-  configure_file(interfaces/ipopt/ipopt.pc ${THALWEG_IPOPT_PREFIX}/lib/pkgconfig/ipopt.pc COPYONLY)
-  if(THALWEG_PROGRAM)
-    file(MAKE_DIRECTORY ${THALWEG_IPOPT_PREFIX}/bin)
-    file(CREATE_LINK ../../thalweg ${THALWEG_IPOPT_PREFIX}/bin/ipopt SYMBOLIC)
   endif()
 endif()
