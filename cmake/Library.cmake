@@ -37,6 +37,7 @@ thalweg_sources(thalweg_internal algorithms/form
 thalweg_sources(thalweg_internal algorithms/methods
   method.cpp)
 thalweg_sources(thalweg_internal algorithms/nonsmooth)
+thalweg_sources(thalweg_internal algorithms/sensitivity)
 thalweg_sources(thalweg_internal algorithms/steps
   line_search.cpp newton_steps.cpp step_repairs.cpp)
 thalweg_sources(thalweg_internal algorithms/verdicts
@@ -57,7 +58,7 @@ target_sources(thalweg_internal PRIVATE
   kernels/backend/backends.cpp kernels/backend/cpu/cpu_backend.cpp kernels/backend/modules.cpp
   kernels/backend/strict/strict_backend.cpp linear_solvers/cudss/cudss_module.cpp linear_solvers/factorization.cpp linear_solvers/mixing.cpp
   linear_solvers/mumps/ranks.cpp
-  interfaces/library/batch_solver.cpp interfaces/library/solver.cpp)
+  interfaces/library/batch_solver.cpp interfaces/library/sensitivity.cpp interfaces/library/solver.cpp)
 target_link_libraries(thalweg_internal
   PUBLIC fmt::fmt
   PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB thalweg::amd thalweg::metis thalweg::blas ${CMAKE_DL_LIBS})

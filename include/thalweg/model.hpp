@@ -40,6 +40,10 @@ class THALWEG_API Variables {
 
 /// A number in a model's formulas that may change between solves.
 class THALWEG_API Parameter : public Expression {
+ public:
+  /// Its place among the model's parameters, in the order in which they were added.
+  Index index() const { return index_; }
+
  private:
   friend class Model;
   friend struct ModelAccess;

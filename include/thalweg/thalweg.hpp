@@ -2,4 +2,5 @@
 
 #include "thalweg/derivative_check.hpp"
 #include "thalweg/errors.hpp"
+#include "thalweg/sensitivity.hpp"
 #include "thalweg/solver.hpp"

@@ -8,7 +8,7 @@
 #include "core/errors.hpp"
 #include "problems/modelling/expression_access.hpp"
 #include "problems/modelling/model_access.hpp"
-#include "problems/patterns/pattern_finder.hpp"
+#include "problems/patterns/parameters_as_variables.hpp"
 
 namespace thalweg {
 
@@ -21,19 +21,16 @@ struct Model::State {
     return *patterns;
   }
 
-  NodeId write(const Expression& expression) {
-    finder.discard_nodes();
-    return ExpressionAccess::write(expression, finder, stand_ins, patterns->data().variables(),
-                                   size_of(parameters));
+  auto writer(const Expression& expression) {
+    return [&](PatternFinder& to) {
+      return ExpressionAccess::write(expression, to, stand_ins, patterns->data().variables(),
+                                     size_of(parameters));
+    };
   }
 
-  void add_objective(const Expression& term, bool maximise) {
-    if (has_objective && patterns->data().maximise != maximise)
-      throw Error("a model cannot both minimise and maximise");
-    const NodeId root = write(term);
-    has_objective = true;
-    edit().data().maximise = maximise;
-    finder.add(PatternModel::objective, root);
+  NodeId write(const ModelAccess::Writer& writer) {
+    finder.discard_nodes();
+    return writer(finder);
   }
 
   std::shared_ptr<PatternModel> patterns;
@@ -77,19 +74,22 @@ Parameter Model::add_parameter(double value) {
   return Parameter(checked_index(state_->parameters.size(), "parameters") - 1);
 }
 
-void Model::minimise(const Expression& term) { state_->add_objective(term, false); }
-void Model::maximise(const Expression& term) { state_->add_objective(term, true); }
+void Model::minimise(const Expression& term) {
+  ModelAccess::add_objective(*this, false, state_->writer(term));
+}
+void Model::maximise(const Expression& term) {
+  ModelAccess::add_objective(*this, true, state_->writer(term));
+}
 
 Index Model::add_constraint(const Relation& relation, std::string name) {
-  const NodeId root = state_->write(relation.body);
-  state_->finder.add(state_->edit().add_constraint(relation.lower, relation.upper, std::move(name)), root);
-  return data().constraints() - 1;
+  return ModelAccess::add_constraint(*this, relation.lower, relation.upper, std::move(name),
+                                     state_->writer(relation.body));
 }
 
 Index Model::add_complementarity(const Expression& body, const Variable& variable, std::string name) {
   check_range(variable.index(), data().variables(), "variable");
   const Index constraint = add_constraint({-infinity, body, infinity}, std::move(name));
-  state_->edit().add_complement({constraint, variable.index()});
+  ModelAccess::add_complement(*this, {constraint, variable.index()});
   return constraint;
 }
 
@@ -122,6 +122,33 @@ void Model::set_value(const Parameter& parameter, double value) {
     state_->patterns->set_parameter(slot, value);
     if (state_->problem) state_->problem->set_parameter(slot, value);
   }
+}
+
+void ModelAccess::add_objective(Model& model, bool maximise, const Writer& write) {
+  Model::State& state = *model.state_;
+  if (state.has_objective && model.data().maximise != maximise)
+    throw Error("a model cannot both minimise and maximise");
+  const NodeId root = state.write(write);
+  state.has_objective = true;
+  state.edit().data().maximise = maximise;
+  state.finder.add(PatternModel::objective, root);
+}
+
+Index ModelAccess::add_constraint(Model& model, double lower, double upper, std::string name,
+                                  const Writer& write) {
+  Model::State& state = *model.state_;
+  const NodeId root = state.write(write);
+  state.finder.add(state.edit().add_constraint(lower, upper, std::move(name)), root);
+  return model.data().constraints() - 1;
+}
+
+void ModelAccess::add_complement(Model& model, Complement pair) { model.state_->edit().add_complement(pair); }
+
+const std::vector<double>& ModelAccess::parameters(const Model& model) { return model.state_->parameters; }
+
+PatternModel ModelAccess::with_parameters_as_variables(const Model& model) {
+  return thalweg::with_parameters_as_variables(problem(model).model(), parameters(model),
+                                               model.state_->finder.parameter_slots());
 }
 
 Model ModelAccess::wrap(PatternModel patterns) {

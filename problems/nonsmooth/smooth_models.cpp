@@ -37,7 +37,7 @@ class KinkReplacer {
         copies[id] = formula_.constant(values[id]);
       } else if (graph[id].op == Op::variable) {
         const Index argument = set.variables_of(use.instance.number)[a];
-        copies[id] = formula_.variable(set.outer ? definition_of(argument) : argument);
+        copies[id] = formula_.variable(set.outer ? smooth_.define_as(argument) : argument);
       } else if (kink && std::ranges::count(kinks, id) > 0) {
         copies[id] =
             bound({kink->kind, copies[kink->first], copies[kink->second]}, values[id], owners_[use.sum]);
@@ -71,28 +71,12 @@ class KinkReplacer {
     return node;
   }
 
-  /// An inner sum can share a pattern with a variable only as a definition.
-  Index definition_of(PatternModel::Sum inner) {
-    if (identity_ < 0) {
-      Pattern identity{.name = "identity", .variables = 1};
-      identity.value = identity.graph.variable(0);
-      identity_ = smooth_.add_outer_pattern(std::move(identity));
-    }
-    const auto [entry, added] = definitions_.try_emplace(inner);
-    if (added)
-      smooth_.add_term(entry->second = smooth_.add_definition(),
-                       smooth_.add_instance(identity_, {&inner, 1}));
-    return PatternModel::as_variable(entry->second);
-  }
-
   const PatternModel& stated_;
   const HostPoint& point_;
   const std::vector<Index> owners_;
   PatternModel& smooth_;
   PatternFinder finder_;
   Formula& formula_;
-  Index identity_ = -1;
-  std::map<PatternModel::Sum, PatternModel::Sum> definitions_;
 };
 
 /// Where the solve will begin.

@@ -64,6 +64,17 @@ PatternModel::Sum PatternModel::add_definition() {
   return add_sum(Role::definition);
 }
 
+Index PatternModel::define_as(Sum inner) {
+  if (identity_ < 0) {
+    Pattern identity{.name = "identity", .variables = 1};
+    identity.value = identity.graph.variable(0);
+    identity_ = add_outer_pattern(std::move(identity));
+  }
+  const auto [entry, added] = defined_inner_sums_.try_emplace(inner);
+  if (added) add_term(entry->second = add_definition(), add_instance(identity_, {&inner, 1}));
+  return as_variable(entry->second);
+}
+
 void PatternModel::add_complement(Complement pair) {
   check_range(pair.constraint, data_.constraints(), "constraint");
   check_range(pair.variable, data_.variables(), "variable");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <utility>
@@ -77,6 +78,9 @@ class PatternModel {
   Sum add_inner_sum() { return add_sum(Role::inner); }
   /// Definitions may use each other in any order, but not in a circle.
   Sum add_definition();
+  /// A definition with the value of an inner sum, as a variable. So it can share a pattern with other
+  /// variables.
+  Index define_as(Sum inner);
   /// Makes a constraint complementary to a variable. It should have no bounds of its own.
   void add_complement(Complement pair);
 
@@ -122,7 +126,8 @@ class PatternModel {
 
   ProblemData data_;
   std::vector<Role> roles_{Role::function};
-  Index definitions_ = 0;
+  Index definitions_ = 0, identity_ = -1;
+  std::map<Sum, Sum> defined_inner_sums_;
   std::vector<Complement> complements_;
   std::vector<Instances> patterns_;
   std::vector<Monomial> monomials_;
