@@ -11,7 +11,7 @@ if(THALWEG_PROGRAM)
   add_library(thalweg_commands STATIC interfaces/cli/command_line.cpp)
   thalweg_target(thalweg_commands)
   thalweg_sources(thalweg_commands interfaces
-    commands.cpp json_formats.cpp solve_watch.cpp)
+    answers.cpp commands.cpp json_formats.cpp power_flow_json.cpp result_table.cpp solve_watch.cpp streams.cpp)
   thalweg_sources(thalweg_commands interfaces/ampl
     protocol.cpp sol_file.cpp)
   thalweg_sources(thalweg_commands interfaces/campaign

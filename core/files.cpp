@@ -2,13 +2,16 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <memory>
 #include <system_error>
+#include <vector>
 
 #include "core/errors.hpp"
 
@@ -50,17 +53,28 @@ std::string from_utf16(std::string_view bytes, bool big_endian, std::string_view
   return text;
 }
 
-bool is_utf8(std::string_view bytes) {
-  int pending = 0;
-  for (const unsigned char byte : bytes) {
-    if (((byte & 0xC0U) == 0x80) != (pending > 0) || byte > 0xF4) return false;
-    if (pending > 0) {
-      --pending;
-    } else if (byte >= 0xC0) {
-      pending = byte < 0xE0 ? 1 : (byte < 0xF0 ? 2 : 3);
-    }
+/// The length of the UTF-8 character that the bytes begin with, or 0 if they begin with none.
+std::size_t character_length(std::string_view bytes) {
+  const auto first = static_cast<unsigned char>(bytes[0]);
+  if (first < 0x80) return 1;
+  const std::size_t length = first < 0xE0 ? 2 : (first < 0xF0 ? 3 : 4);
+  if (first < 0xC2 || first > 0xF4 || bytes.size() < length) return 0;
+  unsigned code = first & (0x7FU >> length);
+  for (const unsigned char byte : bytes.substr(1, length - 1)) {
+    if ((byte & 0xC0U) != 0x80) return 0;
+    code = (code << 6) | (byte & 0x3FU);
   }
-  return pending == 0;
+  const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
+  return overlong || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000) ? 0 : length;
+}
+
+bool is_utf8(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::size_t length = static_cast<unsigned char>(bytes[0]) < 0x80 ? 1 : character_length(bytes);
+    if (length == 0) return false;
+    bytes.remove_prefix(length);
+  }
+  return true;
 }
 
 std::string to_utf8(std::string bytes, std::string_view file) {
@@ -121,26 +135,65 @@ std::string write_all(int descriptor, std::string_view contents, bool flush_to_d
   return failure;
 }
 
-}  // namespace
+[[noreturn]] void too_large(std::string_view name, std::string_view remark = "") {
+  throw InputError(name, 0, fmt::format("larger than the limit of 1 GiB for an input file{}", remark));
+}
 
-std::string read_bytes(const fs::path& path) {
+/// The size of a plain file, or else 0. Throws at once if the contents are known to be beyond the limit.
+std::size_t checked_size(int descriptor, std::string_view name) {
+  struct stat status{};
+  if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode)) return 0;
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (size > max_file_bytes) too_large(name);
+  std::array<unsigned char, 4> head{}, tail{};
+  if (pread(descriptor, head.data(), 4, 0) != 4 || head[0] != 0x1F || head[1] != 0x8B) return size;
+  // Gzip data ends with its unpacked size, and packs no tighter than 1,032 to 1.
+  std::size_t unpacked = 0;
+  if (pread(descriptor, tail.data(), 4, status.st_size - 4) != 4) return 0;
+  for (int k = 3; k >= 0; --k) unpacked = unpacked << 8 | tail[k];
+  if (unpacked > max_file_bytes && unpacked <= 1032 * size)
+    too_large(name, " when unpacked, unless the gzip data is truncated");
+  return 0;
+}
+
+/// Reads to the end, and closes.
+std::string read_all(int descriptor, std::string_view name) {
   // zlib passes a file that is not gzipped through unchanged.
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
-  if (!file) throw InputError(path.string(), 0, "cannot open: " + last_system_error());
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(descriptor < 0 ? nullptr : gzdopen(descriptor, "rb"),
+                                                        gzclose);
+  if (!file) throw InputError(name, 0, "cannot open: " + last_system_error());
   constexpr unsigned chunk = 1U << 16;
   std::string bytes;
-  for (int count = 1; count > 0;) {
-    const std::size_t size = bytes.size();
-    if (size > max_file_bytes) throw InputError(path.string(), 0, "larger than the limit of 1 GiB");
-    bytes.resize(size + chunk);
-    count = gzread(file.get(), bytes.data() + size, chunk);
-    bytes.resize(size + std::max(count, 0));
+  bytes.reserve(checked_size(descriptor, name));
+  std::vector<char> buffer(chunk);
+  for (int count = 0; (count = gzread(file.get(), buffer.data(), chunk)) > 0;) {
+    if (bytes.size() + count > max_file_bytes) too_large(name);
+    bytes.append(buffer.data(), count);
   }
   int code = Z_OK;
   gzerror(file.get(), &code);
-  if (code == Z_ERRNO) throw InputError(path.string(), 0, "cannot read: " + last_system_error());
-  if (code != Z_OK) throw InputError(path.string(), 0, "the gzip data is truncated or damaged");
+  if (code == Z_ERRNO) throw InputError(name, 0, "cannot read: " + last_system_error());
+  if (code != Z_OK) throw InputError(name, 0, "the gzip data is truncated or damaged");
   return bytes;
+}
+
+}  // namespace
+
+std::string read_bytes(const fs::path& path) {
+  return read_all(open(path.c_str(), O_RDONLY | O_CLOEXEC), path.native());
+}
+
+std::string read_standard_input() { return read_all(dup(STDIN_FILENO), standard_input_name); }
+
+std::string as_utf8(std::string_view bytes) {
+  std::string text;
+  while (!bytes.empty()) {
+    const std::size_t length = character_length(bytes);
+    if (length == 0) append_utf8(text, static_cast<unsigned char>(bytes[0]));
+    text += bytes.substr(0, length);
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text;
 }
 
 std::string decode_text(std::string bytes, std::string_view file) {

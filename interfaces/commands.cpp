@@ -7,8 +7,9 @@
 #include "core/files.hpp"
 #include "core/log.hpp"
 #include "core/stopwatch.hpp"
-#include "interfaces/json_formats.hpp"
+#include "interfaces/answers.hpp"
 #include "interfaces/solve_watch.hpp"
+#include "interfaces/streams.hpp"
 #include "kernels/backend/backends.hpp"
 #include "kernels/backend/cost_model.hpp"
 #include "problems/patterns/pattern_problem.hpp"
@@ -17,9 +18,22 @@
 namespace thalweg {
 namespace {
 
-PatternProblem load(const Invocation& invocation) {
-  const std::filesystem::path path = locate_model(invocation.model);
-  return blaming(path, [&] { return PatternProblem(read_model(path, invocation.parameters)); });
+struct LoadedModel {
+  PatternProblem problem;
+  std::shared_ptr<const matpower::Study> study;
+};
+
+LoadedModel load(const Invocation& invocation) {
+  const bool piped = is_standard_stream(invocation.model);
+  if (piped && (is_standard_stream(invocation.warm_start) || is_standard_stream(invocation.point)))
+    throw Error("the standard input can carry the model or a point, but not both");
+  const std::filesystem::path path = piped ? standard_input_name : locate_model(invocation.model);
+  return blaming(path, [&] {
+    ModelFile file = piped ? parse_model(read_standard_input(), path, invocation.reading)
+                           : read_model_file(path, invocation.reading);
+    if (!invocation.solved_case.empty() && !file.study) throw Error("--solved-case needs a MATPOWER case");
+    return LoadedModel{PatternProblem(std::move(file.model)), std::move(file.study)};
+  });
 }
 
 void log_summary(const Log& log, const Result& result, double read_seconds) {
@@ -63,17 +77,17 @@ void log_summary(const Log& log, const Result& result, double read_seconds) {
 
 /// The result of a solve that is abandoned while the model is read or analysed: the start, if that is known
 /// by then.
-int report_no_iteration(const Invocation& invocation, const ProblemData* model, Status status,
-                        double seconds) {
-  const ProblemData unread{.name = model_stem(invocation.model).filename()};
-  const ProblemData& data = model != nullptr ? *model : unread;
+int report_no_iteration(const Invocation& invocation, const LoadedModel* model, Status status, double seconds,
+                        std::ostream& out) {
+  const ProblemData unread{.name = model_stem(input_name(invocation.model)).filename()};
+  const ProblemData& data = model != nullptr ? model->problem.data() : unread;
   const Result result = result_before_iterating(
       data, status,
       model != nullptr ? "the solve ended before its first iteration" : "the model had not been read yet");
   try {
     if (!invocation.quiet) fmt::print(stderr, "{}: {}\n", to_string(status), result.message);
-    if (!invocation.json.empty())
-      write_file_atomically(invocation.json, result_to_json(data, result, {}, seconds));
+    write_answers(invocation, {data, model != nullptr ? model->study.get() : nullptr, result, {}, seconds},
+                  out);
   } catch (const std::exception& error) {
     fmt::print(stderr, "thalweg: {}\n", error.what());
     return exit_bad_input;
@@ -89,24 +103,18 @@ std::string flag_of(const OptionSpec& spec) {
   return flag;
 }
 
-int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
-  if (!invocation.json.empty()) {
-    check_writable(invocation.json);
-    std::error_code ignored;
-    if (std::filesystem::equivalent(invocation.json, locate_model(invocation.model), ignored)) {
-      throw InputError(invocation.json, 0, "the result would overwrite the model");
-    }
-  }
+int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out, std::ostream& err) {
+  check_destinations(invocation);
   const Stopwatch reading;
-  std::optional<PatternProblem> model;
-  const ProblemData* known = nullptr;
+  std::optional<LoadedModel> model;
+  const LoadedModel* known = nullptr;
   const auto abandon = [&](Status status) {
-    return report_no_iteration(invocation, known, status, reading.seconds());
+    return report_no_iteration(invocation, known, status, reading.seconds(), out);
   };
   // Rank 0 may not leave the others behind.
   SolveWatch watch(invocation.options.time_limit, ranks == nullptr ? std::function(abandon) : nullptr);
-  const PatternProblem& problem = model.emplace(load(invocation));
-  watch.update([&] { known = &problem.data(); });
+  const PatternProblem& problem = model.emplace(load(invocation)).problem;
+  watch.update([&] { known = &*model; });
   std::optional<WarmStart> warm_start;
   if (!invocation.warm_start.empty()) warm_start = read_warm_start(invocation.warm_start, problem.data());
   const double read_seconds = reading.seconds();
@@ -114,7 +122,9 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   options.time_limit = std::max(0.0, options.time_limit - read_seconds);
 
   Callbacks callbacks;
-  if (!invocation.quiet) callbacks.log = [&](std::string_view line) { out << line << '\n' << std::flush; };
+  std::ostream& log_stream = answers_on_standard_output(invocation) ? err : out;
+  if (!invocation.quiet)
+    callbacks.log = [&](std::string_view line) { log_stream << line << '\n' << std::flush; };
   History history;
   callbacks.on_iteration = [&](const Progress& now) {
     if (now.iteration == 0) {
@@ -134,21 +144,18 @@ int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out) {
   if (invocation.quiet) {
     for (const std::string& warning : result.warnings) fmt::print(stderr, "thalweg: warning: {}\n", warning);
   }
-  if (!invocation.json.empty())
-    write_file_atomically(invocation.json, result_to_json(problem.data(), result, history, read_seconds));
+  write_answers(invocation, {problem.data(), model->study.get(), result, history, read_seconds}, out);
   return exit_status(result.status);
 }
 
 int run_eval(const Invocation& invocation, std::ostream& out) {
-  const PatternProblem problem = load(invocation);
+  const PatternProblem problem = load(invocation).problem;
   const ProblemData& data = problem.data();
   const PointFile point = invocation.point.empty()
                               ? PointFile{data.x_start, std::vector<double>(data.constraints()),
                                           std::vector<double>(data.variables())}
                               : read_point_file(invocation.point, data);
-  out << evaluation_to_json(data, evaluate_at(*make_cpu_backend(1), problem, point.x, point.y, point.v))
-      << std::flush;
-  if (!out) throw Error("cannot write to the standard output");
+  out << evaluation_to_json(data, evaluate_at(*make_cpu_backend(1), problem, point.x, point.y, point.v));
   return exit_solved;
 }
 

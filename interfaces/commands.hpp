@@ -36,11 +36,11 @@ auto blaming(const std::filesystem::path& file, const Action& action) {
 /// What the command line asked for.
 struct Invocation {
   std::string model;
-  ParameterValues parameters;
+  ReadSettings reading;
   Options options;
-  std::string json;        ///< where `solve` writes its result
-  std::string warm_start;  ///< a result for `solve` to resume from
-  std::string point;       ///< where `eval` evaluates
+  std::string json, csv, solved_case;  ///< where `solve` writes its result
+  std::string warm_start;              ///< a result for `solve` to resume from
+  std::string point;                   ///< where `eval` evaluates
   bool quiet = false;
 };
 
@@ -48,7 +48,7 @@ struct Invocation {
 std::string flag_of(const OptionSpec& spec);
 
 /// Both return the exit status, and throw an Error for bad input.
-int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out);
+int run_solve(const Invocation& invocation, Ranks* ranks, std::ostream& out, std::ostream& err);
 int run_eval(const Invocation& invocation, std::ostream& out);
 
 }  // namespace thalweg

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "core/errors.hpp"
-#include "core/files.hpp"
+#include "interfaces/power_flow_json.hpp"
+#include "interfaces/streams.hpp"
 
 namespace thalweg {
 namespace {
@@ -28,6 +30,12 @@ Json to_json(const Activity& activity) {
           {"rounds", activity.rounds},
           {"device_bytes", activity.device_bytes},
           {"operations", activity.operations}};
+}
+
+Json names_of(const ProblemData& data, Index count, std::string (ProblemData::*name)(Index) const) {
+  Json names = Json::array();
+  for (Index k = 0; k < count; ++k) names.push_back((data.*name)(k));
+  return names;
 }
 
 int line_at(std::string_view text, std::size_t offset) {
@@ -59,9 +67,12 @@ nlohmann::json parse_object_with_x(const std::string& text, const std::string& f
   if (!json.is_object() || !json.contains("x"))
     throw InputError(file, 1, "a point or a result is a JSON object with the key \"x\"");
 
+  // To JSON, and to the programs that rewrite it, 1.0 is 1.
+  const auto is_readable = [](double version) {
+    return version == std::trunc(version) && version >= 1 && version <= result_format_version;
+  };
   if (const auto version = json.find("format_version");
-      version != json.end() &&
-      (!version->is_number_integer() || *version < 1 || *version > result_format_version)) {
+      version != json.end() && !(version->is_number() && is_readable(version->get<double>()))) {
     throw InputError(file, line_of_key(text, "format_version"),
                      fmt::format("this release reads format versions up to {}, and the file has another",
                                  result_format_version));
@@ -72,46 +83,51 @@ nlohmann::json parse_object_with_x(const std::string& text, const std::string& f
 }  // namespace
 
 std::string result_to_json(const ProblemData& data, const Result& result, const History& history,
-                           double read_seconds) {
-  return to_text({{"format_version", result_format_version},
-                  {"problem", data.name},
-                  {"status", to_string(result.status)},
-                  {"message", result.message},
-                  {"notes", data.notes},
-                  {"warnings", result.warnings},
-                  {"maximise", data.maximise},
-                  {"objective", result.objective},
-                  {"violation", result.violation},
-                  {"stationarity", result.stationarity},
-                  {"gap", result.gap},
-                  {"iterations", result.iterations},
-                  {"seconds",
-                   {{"read", read_seconds},
-                    {"solve", result.seconds.solve},
-                    {"evaluation", result.seconds.evaluation},
-                    {"analysis", result.seconds.analysis},
-                    {"factorization", result.seconds.factorization},
-                    {"linear_solves", result.seconds.linear_solves}}},
-                  {"counts",
-                   {{"function_evaluations", result.counts.function_evaluations},
-                    {"analyses", result.counts.analyses},
-                    {"factorizations", result.counts.factorizations},
-                    {"fallback_factorizations", result.counts.fallback_factorizations},
-                    {"triangular_solves", result.counts.triangular_solves}}},
-                  {"device", result.device},
-                  {"linear_solver", result.linear_solver},
-                  {"activity", {{"setup", to_json(result.setup)}, {"iterating", to_json(result.iterating)}}},
-                  {"history",
-                   {{"objective", history.objective},
-                    {"violation", history.violation},
-                    {"stationarity", history.stationarity},
-                    {"mu", history.mu}}},
-                  {"x", result.x},
-                  {"y", result.y},
-                  {"z", result.z},
-                  {"c", result.c},
-                  {"conflict", {{"y", result.conflict.y}, {"z", result.conflict.z}}},
-                  {"ray", result.ray}});
+                           double read_seconds, const matpower::Case* solved_case) {
+  Json json({{"format_version", result_format_version},
+             {"problem", data.name},
+             {"status", to_string(result.status)},
+             {"message", result.message},
+             {"notes", data.notes},
+             {"warnings", result.warnings},
+             {"maximise", data.maximise},
+             {"objective", result.objective},
+             {"violation", result.violation},
+             {"stationarity", result.stationarity},
+             {"gap", result.gap},
+             {"iterations", result.iterations},
+             {"seconds",
+              {{"read", read_seconds},
+               {"solve", result.seconds.solve},
+               {"evaluation", result.seconds.evaluation},
+               {"analysis", result.seconds.analysis},
+               {"factorization", result.seconds.factorization},
+               {"linear_solves", result.seconds.linear_solves}}},
+             {"counts",
+              {{"function_evaluations", result.counts.function_evaluations},
+               {"analyses", result.counts.analyses},
+               {"factorizations", result.counts.factorizations},
+               {"fallback_factorizations", result.counts.fallback_factorizations},
+               {"triangular_solves", result.counts.triangular_solves}}},
+             {"device", result.device},
+             {"linear_solver", result.linear_solver},
+             {"activity", {{"setup", to_json(result.setup)}, {"iterating", to_json(result.iterating)}}},
+             {"history",
+              {{"objective", history.objective},
+               {"violation", history.violation},
+               {"stationarity", history.stationarity},
+               {"mu", history.mu}}},
+             {"x", result.x},
+             {"y", result.y},
+             {"z", result.z},
+             {"c", result.c},
+             {"conflict", {{"y", result.conflict.y}, {"z", result.conflict.z}}},
+             {"ray", result.ray},
+             {"variable_names", names_of(data, data.variables(), &ProblemData::variable_name)},
+             {"constraint_names", names_of(data, data.constraints(), &ProblemData::constraint_name)},
+             {"power_flow", solved_case != nullptr ? power_flow_to_json(*solved_case) : Json()}});
+  if (solved_case == nullptr) json.erase("power_flow");
+  return to_text(json);
 }
 
 std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& evaluation) {
@@ -125,7 +141,9 @@ std::string evaluation_to_json(const ProblemData& data, const PointEvaluation& e
                   {"gradient", evaluation.gradient},
                   {"constraints", evaluation.constraints},
                   {"jacobian_transpose_y", evaluation.jacobian_transpose_y},
-                  {"hessian_times_v", evaluation.hessian_times_v}});
+                  {"hessian_times_v", evaluation.hessian_times_v},
+                  {"variable_names", names_of(data, data.variables(), &ProblemData::variable_name)},
+                  {"constraint_names", names_of(data, data.constraints(), &ProblemData::constraint_name)}});
 }
 
 ResultSummary parse_result_summary(const std::string& text, const std::string& file) {
@@ -176,16 +194,16 @@ ResultSummary parse_result_summary(const std::string& text, const std::string& f
           {series("objective"), series("violation"), series("stationarity"), series("mu")}};
 }
 
-PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data) {
-  return parse_point(read_text_file(path), path.string(), data);
+PointFile read_point_file(const std::string& name, const ProblemData& data) {
+  return parse_point(read_input_text(name), input_name(name), data);
 }
 
-WarmStart read_warm_start(const std::filesystem::path& path, const ProblemData& data) {
-  const std::string text = read_text_file(path);
-  PointFile point = parse_point(text, path.string(), data);
+WarmStart read_warm_start(const std::string& name, const ProblemData& data) {
+  const std::string text = read_input_text(name);
+  PointFile point = parse_point(text, input_name(name), data);
   const auto undefined = [](double value) { return std::isnan(value); };
   if (const auto found = std::ranges::find_if(point.x, undefined); found != point.x.end()) {
-    throw InputError(path.string(), line_of_key(text, "x"),
+    throw InputError(input_name(name), line_of_key(text, "x"),
                      fmt::format("x[{}] is null, not a number", found - point.x.begin()));
   }
   std::ranges::replace_if(point.y, undefined, 0);  // a multiplier that overflowed

@@ -13,6 +13,10 @@
 
 namespace thalweg {
 
+namespace matpower {
+struct Case;
+}
+
 /// Raised when a key of the result file changes its meaning or is removed.
 inline constexpr int result_format_version = 1;
 
@@ -29,7 +33,7 @@ struct History {
 };
 
 std::string result_to_json(const ProblemData& data, const Result& result, const History& history,
-                           double read_seconds);
+                           double read_seconds, const matpower::Case* solved_case = nullptr);
 
 /// What a result file says, without its point.
 struct ResultSummary {
@@ -48,10 +52,10 @@ struct PointFile {
 };
 
 /// Reads a point for this problem; y and v default to zero. Throws InputError.
-PointFile read_point_file(const std::filesystem::path& path, const ProblemData& data);
+PointFile read_point_file(const std::string& name, const ProblemData& data);
 PointFile parse_point(const std::string& text, const std::string& file, const ProblemData& data);
 
 /// Reads x and y from a result of this release or an earlier one. Throws InputError.
-WarmStart read_warm_start(const std::filesystem::path& path, const ProblemData& data);
+WarmStart read_warm_start(const std::string& name, const ProblemData& data);
 
 }  // namespace thalweg

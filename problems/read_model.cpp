@@ -7,7 +7,8 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "problems/matpower/power_flow.hpp"
+#include "problems/format_of_content.hpp"
+#include "problems/matpower/solution.hpp"
 #include "problems/modelling/model_access.hpp"
 #include "problems/nl/reader.hpp"
 #include "problems/sif/reader.hpp"
@@ -15,6 +16,26 @@
 namespace thalweg {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+ModelFile parse_power_flow(std::string_view text, const std::string& file) {
+  const auto study = std::make_shared<matpower::Study>(matpower::Study{matpower::read_case(text, file)});
+  matpower::Network& network = study->network = matpower::network_of(study->mpc, file);
+  if (network.name.empty()) network.name = model_stem(file).filename();
+  PatternModel model = ModelAccess::unwrap(matpower::optimal_power_flow(network, study->layout));
+  model.data().notes = network.notes;
+  return {std::move(model), study};
+}
+
+void check_parameters(const ReadSettings& settings, const std::string& file) {
+  if (settings.format == ".SIF" || settings.parameters.empty()) return;
+  throw InputError(
+      file, 0,
+      fmt::format("cannot set '{}': only SIF files have parameters", settings.parameters.begin()->first));
+}
+
+}  // namespace
 
 fs::path locate_model(const std::string& name) {
   std::error_code ignored;
@@ -46,20 +67,30 @@ fs::path model_stem(fs::path path) {
   return path.replace_extension();
 }
 
-PatternModel read_model(const fs::path& path, const ParameterValues& parameters) {
-  const std::string format = model_format(path), file = path.string();
-  if (format.empty()) throw InputError(file, 0, "unknown format: the name must end in .sif, .nl or .m");
-  if (format == ".SIF") return sif::read(read_text_file(path), file, parameters);
-  if (!parameters.empty())
-    throw InputError(
-        file, 0, fmt::format("cannot set '{}': only SIF files have parameters", parameters.begin()->first));
-  if (format == ".NL") return std::move(nl::read_file(path).model);
+ModelFile parse_model(std::string bytes, const std::string& file, ReadSettings settings) {
+  if (settings.format.empty()) settings.format = format_of_content(bytes);
+  if (settings.format.empty())
+    throw InputError(file, 0,
+                     fmt::format("unknown format: {}, and the name does not end in .sif, .nl or .m",
+                                 bytes.empty() ? "it is empty" : "the content shows none"));
+  check_parameters(settings, file);
+  if (settings.format == ".NL")
+    return {std::move(nl::read(std::move(bytes), file, {}, settings.integers).model)};
+  const std::string text = decode_text(std::move(bytes), file);
+  if (settings.format == ".SIF") return {sif::read(text, file, settings.parameters)};
+  return parse_power_flow(text, file);
+}
 
-  matpower::Network network = matpower::read_network(read_text_file(path), file);
-  if (network.name.empty()) network.name = model_stem(path).filename();
-  PatternModel model = ModelAccess::unwrap(matpower::optimal_power_flow(network));
-  model.data().notes = std::move(network.notes);
-  return model;
+ModelFile read_model_file(const fs::path& path, const ReadSettings& settings) {
+  ReadSettings chosen = settings;
+  if (chosen.format.empty()) chosen.format = model_format(path);
+  if (chosen.format != ".NL") return parse_model(read_bytes(path), path, std::move(chosen));
+  check_parameters(chosen, path);
+  return {std::move(nl::read_file(path, chosen.integers).model)};  // with the names beside it
+}
+
+PatternModel read_model(const fs::path& path, const ParameterValues& parameters, Integers integers) {
+  return std::move(read_model_file(path, {parameters, integers}).model);
 }
 
 Model Model::read(const fs::path& file, const ParameterValues& parameters) {

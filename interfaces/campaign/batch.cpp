@@ -7,10 +7,12 @@
 #include <list>
 #include <thread>
 
+#include "core/files.hpp"
 #include "core/text.hpp"
 #include "interfaces/campaign/job.hpp"
 #include "interfaces/campaign/ledger.hpp"
 #include "interfaces/stop_on_signal.hpp"
+#include "interfaces/streams.hpp"
 #include "kernels/backend/backends.hpp"
 
 namespace thalweg::campaign {
@@ -48,8 +50,9 @@ std::vector<std::string> changed_settings(const Invocation& each) {
     if (spec.value(each.options) != spec.value({}))
       settings.push_back(fmt::format("{}={}", flag_of(spec).substr(2), spec.value(each.options)));
   }
-  for (const auto& [name, value] : each.parameters)
+  for (const auto& [name, value] : each.reading.parameters)
     settings.push_back(fmt::format("param={}={}", name, value));
+  if (each.reading.integers == Integers::relax) settings.emplace_back("relax-integers");
   return settings;
 }
 
@@ -68,7 +71,7 @@ class Batch {
         quiet_(each.quiet),
         shard_(Shard::parse(settings.shard)),
         members_(list_collection(settings.collection)),
-        options_(fmt::format("{}", fmt::join(changed_settings(each), " "))),
+        options_(as_utf8(fmt::format("{}", fmt::join(changed_settings(each), " ")))),
         ledger_(csv_of_shard(settings.csv, shard_), options_),
         gpus_(each.options.device == "cpu" || each.options.device == "strict" ||
                       cuda_device_number(each.options.device)
@@ -174,6 +177,8 @@ class Batch {
 
 int run_batch(const BatchSettings& settings, const Invocation& each, const fs::path& program,
               std::ostream& out) {
+  if (is_standard_stream(settings.csv))
+    throw Error("batch needs a file for --csv, which it rewrites and resumes from");
   return Batch(settings, each, program, out).run();
 }
 

@@ -9,6 +9,7 @@
 #include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "interfaces/streams.hpp"
 #include "problems/read_model.hpp"
 
 namespace thalweg::campaign {
@@ -28,9 +29,30 @@ std::vector<fs::path> files_in_folder(const fs::path& folder) {
   return files;
 }
 
+/// A list that is not UTF-8 has been read as Latin-1, but its bytes may be just what its files are called.
+std::string as_latin1(std::string_view text) {
+  std::string bytes;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    const bool widened = (text[k] == '\xC2' || text[k] == '\xC3') && k + 1 < text.size();
+    bytes += widened ? static_cast<char>((text[k] & 3) << 6 | (text[k + 1] & 0x3F)) : text[k];
+    k += widened ? 1 : 0;
+  }
+  return bytes;
+}
+
+/// Beside the list, or as the command line would find it.
+fs::path find_listed(const fs::path& list, const std::string& name) {
+  std::error_code ignored;
+  for (const fs::path& file : {list.parent_path() / name, fs::path(name),
+                               list.parent_path() / as_latin1(name), fs::path(as_latin1(name))}) {
+    if (fs::is_regular_file(file, ignored)) return file;
+  }
+  return locate_model(name);
+}
+
 std::vector<fs::path> files_in_list(const fs::path& list) {
   if (!model_format(list).empty()) return {list};
-  const std::string text = read_text_file(list);
+  const std::string text = read_input_text(list);
   std::vector<fs::path> files;
   std::string_view rest = text;
   for (int line = 1; !rest.empty(); ++line) {
@@ -40,13 +62,12 @@ std::vector<fs::path> files_in_list(const fs::path& list) {
       name = name.substr(1, name.size() - 2);
     std::error_code ignored;
     try {
-      const fs::path beside = list.parent_path() / name;
-      files.push_back(fs::is_regular_file(beside, ignored) ? beside : locate_model(std::string(name)));
+      files.push_back(find_listed(list, std::string(name)));
     } catch (const InputError& error) {
-      throw InputError(list.string(), line, error.what());
+      throw InputError(input_name(list), line, error.what());
     }
     if (!fs::is_regular_file(files.back(), ignored))
-      throw InputError(list.string(), line, fmt::format("{}: no such file", name));
+      throw InputError(input_name(list), line, fmt::format("{}: no such file", name));
   }
   return files;
 }
@@ -58,11 +79,13 @@ std::vector<Member> list_collection(const fs::path& folder_or_list) {
   const std::vector<fs::path> files = fs::is_directory(folder_or_list, ignored)
                                           ? files_in_folder(folder_or_list)
                                           : files_in_list(folder_or_list);
-  if (files.empty()) throw InputError(folder_or_list.string(), 0, "it has no .sif, .nl or .m file");
+  if (files.empty()) throw InputError(input_name(folder_or_list), 0, "it has no .sif, .nl or .m file");
   std::vector<Member> members;
   std::set<std::string> taken;
   for (const fs::path& file : files) {
-    const std::string stem = model_stem(file).filename();
+    // The name must come back from the CSV file as it went in, or the problem would be solved again.
+    std::string stem = as_utf8(model_stem(file).filename().native());
+    std::ranges::replace(stem, '\r', ' ');
     std::string name = stem;
     for (int copy = 2; !taken.insert(name).second; ++copy) name = fmt::format("{}-{}", stem, copy);
     members.push_back({std::move(name), file});

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/errors.hpp"
+#include "core/files.hpp"
 #include "core/text.hpp"
 
 namespace thalweg::campaign {
@@ -51,7 +53,7 @@ std::vector<CsvRow> parse_csv(std::string_view text, std::string_view file) {
 
 std::string csv_text(std::string_view text) {
   std::string field = needs_apostrophe(text) ? "'" : "";
-  for (const char c : text) field.append(c == '"' ? 2 : 1, c);
+  for (const char c : as_utf8(text)) field.append(c == '"' ? 2 : 1, c);
   return field.find_first_of("\",;\t\r\n ") == std::string::npos ? field : fmt::format("\"{}\"", field);
 }
 
@@ -59,5 +61,7 @@ std::string from_csv_text(std::string field) {
   if (field.starts_with('\'') && needs_apostrophe(std::string_view(field).substr(1))) field.erase(0, 1);
   return field;
 }
+
+std::string csv_number(double number) { return std::isfinite(number) ? fmt::format("{}", number) : ""; }
 
 }  // namespace thalweg::campaign

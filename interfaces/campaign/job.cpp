@@ -24,6 +24,14 @@ std::vector<std::string> prepare_command(const JobPlan& plan, const Member& memb
   return command;
 }
 
+/// A problem's name may be as long as a file's can be, which leaves no room for another extension.
+std::string file_name(const Member& member, std::string_view extension) {
+  constexpr std::size_t longest = 250, kept = 200;
+  if (member.name.size() <= longest) return member.name + std::string(extension);
+  return fmt::format("{}-{:x}{}", member.name.substr(0, kept), std::hash<std::string>()(member.name),
+                     extension);
+}
+
 /// The solver's own limit leaves out reading, and lets a factorization finish.
 double seconds_before_kill(double time_limit) { return 2 * time_limit + 30; }
 
@@ -33,8 +41,9 @@ Job::Job(const JobPlan& plan, const Member& member, std::string gpu)
     : plan_(plan),
       member_(member),
       gpu_(std::move(gpu)),
-      result_((plan.result_folder.empty() ? plan.work_folder : plan.result_folder) / (member.name + ".json")),
-      output_(plan.work_folder / (member.name + ".log")),
+      result_((plan.result_folder.empty() ? plan.work_folder : plan.result_folder) /
+              file_name(member, ".json")),
+      output_(plan.work_folder / file_name(member, ".log")),
       child_(prepare_command(plan, member, result_), gpu_.empty() ? "" : "CUDA_VISIBLE_DEVICES=" + gpu_,
              output_) {}
 
@@ -70,6 +79,11 @@ Record Job::describe(const Child::Ending& ending) const {
     if (ending.exit_status > exit_unsolved) {
       std::string output = read_text_file(output_).substr(0, 1000);
       std::ranges::replace(output, '\n', ' ');
+      // That is no fault of the problem, which must not get a row for it. A full disk loses the message too.
+      if (ending.exit_status == exit_bad_input &&
+          (output.empty() || output.find(".json: cannot write: ") != std::string::npos))
+        throw Error(fmt::format("{}: cannot write{}", result_.string(),
+                                output.empty() ? "" : output.substr(output.rfind(':'))));
       if (ending.exit_status == exit_bad_input)
         return {.status = "error", .message = std::string(trim(output))};
       return {.status = "crashed",

@@ -65,8 +65,7 @@ std::string format_records(std::span<const Record> records) {
   for (const Record& record : records) {
     for (const Column& column : columns) {
       if (column.text != nullptr) text += csv_text(record.*column.text);
-      if (column.number != nullptr && std::isfinite(record.*column.number))
-        text += fmt::format("{}", record.*column.number);
+      if (column.number != nullptr) text += csv_number(record.*column.number);
       text += ',';
     }
     text += fmt::format("{}\n", csv_format_version);

@@ -1,6 +1,6 @@
 #include "interfaces/cli/command_line.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -15,6 +15,7 @@
 #include "interfaces/ipopt/settings.hpp"
 #include "interfaces/report/report.hpp"
 #include "interfaces/stop_on_signal.hpp"
+#include "interfaces/streams.hpp"
 #include "linear_solvers/mumps/ranks.hpp"
 #include "thalweg/solver.hpp"
 
@@ -29,13 +30,13 @@ std::string heading_of(const OptionSpec& spec) {
   return "Solver options";
 }
 
-void add_parameter_option(CLI::App& command, Invocation& invocation) {
+void add_reading_options(CLI::App& command, Invocation& invocation) {
   const auto set_parameters = [&invocation](const std::vector<std::string>& settings) {
     for (const std::string& setting : settings) {
       const std::size_t equals = setting.find('=');
       if (equals == std::string::npos)
         throw Error(fmt::format("--param takes NAME=VALUE, not '{}'", setting));
-      invocation.parameters[setting.substr(0, equals)] = setting.substr(equals + 1);
+      invocation.reading.parameters[setting.substr(0, equals)] = setting.substr(equals + 1);
     }
   };
   command
@@ -43,14 +44,27 @@ void add_parameter_option(CLI::App& command, Invocation& invocation) {
                                                      "Set a $-PARAMETER of the file; may be repeated")
       ->option_text("NAME=VALUE")
       ->allow_extra_args(false);
+  command.add_flag_callback(
+      "--relax-integers", [&invocation] { invocation.reading.integers = Integers::relax; },
+      "Treat integer variables as continuous");
 }
 
 void add_model_arguments(CLI::App& command, Invocation& invocation) {
   command
-      .add_option("FILE", invocation.model, "A .sif, .nl or .m file, or a CUTEst name to look up in $MASTSIF")
+      .add_option("FILE", invocation.model,
+                  "A .sif, .nl or .m file, a CUTEst name to look up in $MASTSIF, or - for the standard input")
       ->required()
       ->type_name("");
-  add_parameter_option(command, invocation);
+  const auto set_format = [&invocation](const std::string& name) {
+    invocation.reading.format = model_format("model." + name);
+    if (invocation.reading.format.empty())
+      throw Error(fmt::format("--format takes sif, nl or m, not '{}'", name));
+  };
+  command
+      .add_option_function<std::string>("--format", set_format,
+                                        "sif, nl or m [default: by the extension, or else the content]")
+      ->option_text("NAME");
+  add_reading_options(command, invocation);
 }
 
 void add_batch_options(CLI::App& command, campaign::BatchSettings& batch) {
@@ -119,6 +133,18 @@ std::string version_line(const Program& program) {
                      version());
 }
 
+/// For a first argument that is no command. The AMPL protocol has no flags like those of solve.
+void suggest_solve(const std::vector<std::string>& arguments) {
+  if (arguments.empty() || std::ranges::find(arguments, "-AMPL") != arguments.end()) return;
+  const std::string& first = arguments[0];
+  const auto is_flag = [](const std::string& argument) { return argument.starts_with("--"); };
+  if (first.starts_with('-') && !is_standard_stream(first)) return;
+  if (ampl::is_request(arguments) && std::ranges::none_of(arguments, is_flag)) return;
+  throw Error(fmt::format(
+      "'{}' is not a command. To solve a model: thalweg solve {}\nthalweg --help lists the commands.", first,
+      fmt::join(arguments, " ")));
+}
+
 int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::ostream& err,
                   const Program& program) {
   Invocation invocation;
@@ -131,7 +157,14 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
 
   CLI::App& solve = *app.add_subcommand("solve", "Solve a model");
   add_model_arguments(solve, invocation);
-  solve.add_option("--json", invocation.json, "Write the result to this file")->option_text("OUT");
+  solve
+      .add_option("--json", invocation.json,
+                  "Write the result to this file, or with - to the standard output")
+      ->option_text("OUT");
+  solve.add_option("--csv", invocation.csv, "Write a table of names, values, bounds and multipliers")
+      ->option_text("OUT");
+  solve.add_option("--solved-case", invocation.solved_case, "Write a MATPOWER case again, with its results")
+      ->option_text("OUT.m");
   solve
       .add_option("--warm-start", invocation.warm_start,
                   "Resume from the point and the multipliers in this result")
@@ -147,7 +180,7 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
   campaign::BatchSettings batch_settings{.on_terminal = program.on_terminal};
   CLI::App& batch = *app.add_subcommand("batch", "Solve a collection of models, each in its own process");
   add_batch_options(batch, batch_settings);
-  add_parameter_option(batch, invocation);
+  add_reading_options(batch, invocation);
   batch.add_flag("--quiet", invocation.quiet, "Print no progress");
   add_solver_options(batch, invocation.options);
 
@@ -180,8 +213,11 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
   const auto is_named = [&](const CLI::App* command) {
     return !arguments.empty() && command->get_name() == arguments[0];
   };
-  if (app.get_subcommands(is_named).empty() && ampl::is_request(arguments))
-    return on_rank_zero([&](Ranks* ranks) { return ampl::answer(arguments, ranks, out, err); });
+  if (app.get_subcommands(is_named).empty()) {
+    suggest_solve(arguments);
+    if (ampl::is_request(arguments))
+      return on_rank_zero([&](Ranks* ranks) { return ampl::answer(arguments, ranks, out, err); });
+  }
 
   std::ranges::reverse(arguments);  // as CLI11 expects
   try {
@@ -189,12 +225,13 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
   } catch (const CLI::ParseError& error) {
     return app.exit(error, out, err) == 0 ? exit_solved : exit_bad_input;
   }
-  if (solve.parsed()) return on_rank_zero([&](Ranks* ranks) { return run_solve(invocation, ranks, out); });
+  if (solve.parsed())
+    return on_rank_zero([&](Ranks* ranks) { return run_solve(invocation, ranks, out, err); });
   if (eval.parsed()) return run_eval(invocation, out);
   if (batch.parsed()) return campaign::run_batch(batch_settings, invocation, program.file, out);
   if (report.parsed()) {
-    report::write_report(report_inputs, report_output);
-    out << "Wrote " << report_output << '\n';
+    report::write_report(report_inputs, report_output, out);
+    if (!is_standard_stream(report_output)) out << "Wrote " << report_output << '\n';
     return exit_solved;
   }
   if (devices.parsed()) return devices::run(devices_request, out);
@@ -211,7 +248,9 @@ int parse_and_run(std::vector<std::string> arguments, std::ostream& out, std::os
 int run_command_line(std::vector<std::string> arguments, std::ostream& out, std::ostream& err,
                      const Program& program) {
   try {
-    return parse_and_run(std::move(arguments), out, err, program);
+    const int status = parse_and_run(std::move(arguments), out, err, program);
+    check_standard_output(out);
+    return status;
   } catch (const Error& error) {
     err << "thalweg: " << error.what() << '\n';
   } catch (const std::bad_alloc&) {

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "core/files.hpp"
+
 namespace thalweg::report {
 namespace {
 
@@ -14,6 +16,8 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b1f24; background: #fff; 
 .table { overflow-x: auto; margin: 1rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: left; white-space: nowrap; border-bottom: 1px solid #e3e6ea }
+h1, p, .long { overflow-wrap: anywhere }
+.long { display: inline-block; width: 18rem; white-space: normal; vertical-align: top }
 th[colspan] { text-align: center; border-left: 1px solid #e3e6ea }
 th button { font: inherit; border: 0; padding: 0; background: none; color: inherit; cursor: pointer }
 th[aria-sort=ascending] button::after { content: " ▲" }
@@ -47,11 +51,18 @@ std::string attributes(const Cell& cell) {
          (cell.hint.empty() ? "" : fmt::format(" title=\"{}\"", escaped(cell.hint)));
 }
 
+/// Cells keep to one line, but for those that would push the other columns off the page.
+std::string wrapped(std::string_view text) {
+  constexpr std::size_t longest_line = 36;
+  return text.size() > longest_line ? fmt::format("<span class=\"long\">{}</span>", escaped(text))
+                                    : escaped(text);
+}
+
 }  // namespace
 
 std::string escaped(std::string_view text) {
   std::string result;
-  for (const char c : text) {
+  for (const char c : as_utf8(text)) {
     if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
       result += fmt::format("&#{};", static_cast<int>(c));
     } else {
@@ -70,14 +81,14 @@ std::string table(const std::vector<ColumnGroup>& groups, const std::vector<Cell
   std::string html = "<div class=\"table\"><table><thead>";
   if (!groups.empty()) html += "<tr>";
   for (const auto& [title, columns] : groups)
-    html += fmt::format("<th colspan=\"{}\">{}</th>", columns, escaped(title));
+    html += fmt::format("<th colspan=\"{}\">{}</th>", columns, wrapped(title));
   html += "<tr>";
   for (const Cell& heading : headings)
     html += fmt::format("<th{}><button>{}</button></th>", attributes(heading), escaped(heading.text));
   html += "</thead><tbody>\n";
   for (const std::vector<Cell>& row : rows) {
     html += "<tr>";
-    for (const Cell& cell : row) html += fmt::format("<td{}>{}</td>", attributes(cell), escaped(cell.text));
+    for (const Cell& cell : row) html += fmt::format("<td{}>{}</td>", attributes(cell), wrapped(cell.text));
     html += "</tr>\n";
   }
   return html + "</tbody></table></div>\n";

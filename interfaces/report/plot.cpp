@@ -65,6 +65,18 @@ class AxisScale {
   double from_, to_, least_ = infinity, most_ = -infinity, step_ = 1;
 };
 
+/// Leaves out the middle of a label that is too long for the legend: runs' names often differ only at the
+/// end.
+std::string shortened(const std::string& label) {
+  constexpr std::size_t kept = 24;
+  if (label.size() <= 2 * kept + 3) return label;
+  const auto character_at = [&](std::size_t place) {
+    while (place > 0 && (static_cast<unsigned char>(label[place]) & 0xC0U) == 0x80) --place;
+    return place;
+  };
+  return label.substr(0, character_at(kept)) + "…" + label.substr(character_at(label.size() - kept));
+}
+
 std::string label_at(double x, double y, std::string_view anchor, std::string_view text,
                      std::string_view more = {}) {
   return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)", x, y, anchor, more,
@@ -117,7 +129,7 @@ std::string Plot::to_svg() const {
     svg += fmt::format(
         R"(<path d="{}M{} {}h28" fill="none" stroke="{}" stroke-width="2" stroke-linecap="round" stroke-dasharray="{}"/>)",
         path, left, row + 4, colours[k % colours.size()], dashes[k % dashes.size()]);
-    svg += label_at(left + 36, row + 8, "start", shown[k].label);
+    svg += label_at(left + 36, row + 8, "start", shortened(shown[k].label));
   }
   return svg + "</svg>\n";
 }

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
-#include "core/files.hpp"
 #include "core/text.hpp"
 #include "interfaces/json_formats.hpp"
 #include "interfaces/report/comparison.hpp"
 #include "interfaces/report/html.hpp"
+#include "interfaces/streams.hpp"
 
 namespace thalweg::report {
 namespace {
@@ -53,25 +53,26 @@ std::string convergence(const ResultSummary& result, const std::string& file, bo
 
 }  // namespace
 
-void write_report(const std::vector<std::string>& inputs, const std::filesystem::path& output) {
-  const bool picture = upper_case(output.extension().string()) == ".SVG";
+void write_report(const std::vector<std::string>& inputs, const std::string& output, std::ostream& out) {
+  const bool picture = upper_case(std::filesystem::path(output).extension().string()) == ".SVG";
   Comparison comparison;
-  for (const std::string& file : inputs) {
+  for (const std::string& input : inputs) {
+    const std::string file = input_name(input);
     std::error_code ignored;
     if (std::filesystem::equivalent(file, output, ignored))
       throw InputError(file, 0, "the report would overwrite this");
-    const std::string text = read_text_file(file);
+    const std::string text = read_input_text(input);
     if (text.empty() || text.find_first_not_of(" \t\n") != text.find('{')) {
       std::vector<campaign::Record> records = campaign::parse_records(text, file);
       if (records.empty()) throw InputError(file, 0, "the file has no results");
       comparison.add(std::move(records), file);
     } else if (inputs.size() == 1) {
-      return write_file_atomically(output, convergence(parse_result_summary(text, file), file, picture));
+      return write_output(output, convergence(parse_result_summary(text, file), file, picture), out);
     } else {
       throw InputError(file, 0, "the result of a solve is reported alone, not with other files");
     }
   }
-  write_file_atomically(output, picture ? comparison.time_profile().to_svg() : comparison.to_page());
+  write_output(output, picture ? comparison.time_profile().to_svg() : comparison.to_page(), out);
 }
 
 }  // namespace thalweg::report

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <filesystem>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -8,6 +8,6 @@ namespace thalweg::report {
 
 /// Turns campaigns' CSV files into a comparison, or one solve's JSON into its convergence. An output named
 /// .svg gets the first plot alone, and any other an HTML page. Throws an Error for bad input.
-void write_report(const std::vector<std::string>& inputs, const std::filesystem::path& output);
+void write_report(const std::vector<std::string>& inputs, const std::string& output, std::ostream& out);
 
 }  // namespace thalweg::report

@@ -17,19 +17,24 @@ std::string labelled(std::string_view name, std::int64_t number) {
 
 class PowerFlow {
  public:
-  explicit PowerFlow(const Network& network) : network_(network), model_(network.name) {}
+  PowerFlow(const Network& network, Layout& layout)
+      : network_(network), layout_(layout), model_(network.name) {}
 
   Model build() && {
     add_buses();
     add_generators();
     for (const Network::Branch& branch : network_.branches) add_branch(branch);
+    for (const Network::DcLine& line : network_.dc_lines) add_dc_line(line);
     for (Index i = 0; i < voltage_.size(); ++i) {
+      layout_.buses.push_back({angle_[i].index(), voltage_[i].index(), model_.data().constraints()});
       model_.add_constraint(drawn_[i].active == -network_.buses[i].load.real(),
                             labelled("p_balance", network_.buses[i].number));
       model_.add_constraint(drawn_[i].reactive == -network_.buses[i].load.imag(),
                             labelled("q_balance", network_.buses[i].number));
     }
     for (const auto& [output, cost] : costs_) add_cost(output, *cost);
+    for (Index k = 0; k < size_of(network_.generators); ++k)
+      add_reactive_limits(network_.generators[k], layout_.generators[k]);
     return std::move(model_);
   }
 
@@ -51,17 +56,43 @@ class PowerFlow {
     }
   }
 
+  Variable add_output(std::string_view name, Index row, const Network::Output& output) {
+    const Variable variable =
+        model_.add_variable({output.start, output.least, output.most, labelled(name, row)});
+    costs_.emplace_back(variable, &output.cost);
+    return variable;
+  }
+
   void add_generators() {
     for (const Network::Generator& generator : network_.generators) {
-      const auto add_output = [&](std::string_view name, const Network::Output& output) {
-        const Variable variable =
-            model_.add_variable({output.start, output.least, output.most, labelled(name, generator.row)});
-        costs_.emplace_back(variable, &output.cost);
-        return variable;
-      };
-      drawn_[generator.bus].active -= add_output("pg", generator.active);
-      drawn_[generator.bus].reactive -= add_output("qg", generator.reactive);
+      layout_.generators.push_back({model_.data().variables()});
+      drawn_[generator.bus].active -= add_output("pg", generator.row, generator.active);
+      drawn_[generator.bus].reactive -= add_output("qg", generator.row, generator.reactive);
     }
+  }
+
+  void add_reactive_limits(const Network::Generator& generator, Layout::Generator& places) {
+    const Variable p = model_.variables()[places.power], q = model_.variables()[places.power + 1];
+    if (const auto& line = generator.ceiling)
+      places.ceiling =
+          model_.add_constraint(q - line->slope * p <= line->intercept, labelled("q_ceiling", generator.row));
+    if (const auto& line = generator.floor)
+      places.floor =
+          model_.add_constraint(q - line->slope * p >= line->intercept, labelled("q_floor", generator.row));
+    if (generator.load_ratio)
+      model_.add_constraint(q == *generator.load_ratio * p, labelled("power_factor", generator.row));
+  }
+
+  /// The loss is linear in the power that is sent, whichever its sign.
+  void add_dc_line(const Network::DcLine& line) {
+    const Variable sent = add_output("dc_p_from", line.row, line.sent);
+    const Variable from = add_output("dc_q_from", line.row, line.from_reactive);
+    const Variable to = add_output("dc_q_to", line.row, line.to_reactive);
+    drawn_[line.from].active += sent;
+    drawn_[line.to].active -= (1 - line.loss_rate) * sent - line.fixed_loss;
+    drawn_[line.from].reactive -= from;
+    drawn_[line.to].reactive -= to;
+    layout_.dc_lines.push_back({sent.index(), from.index(), to.index()});
   }
 
   /// The π model, with the transformer T = ratio · e^(i shift) at the from end:
@@ -78,25 +109,29 @@ class PowerFlow {
           g * square(own) - from * to * (g * cos(angle) + turn * b * sin(angle)),
           -(b + branch.charging / 2) * square(own) + from * to * (b * cos(angle) - turn * g * sin(angle))};
     };
-    add_flow(branch, "from", branch.from, leaving(from, 1));
-    add_flow(branch, "to", branch.to, leaving(to, -1));
+    Layout::Branch& places = layout_.branches.emplace_back();
+    places.from = add_flow(branch, "from", branch.from, leaving(from, 1));
+    places.to = add_flow(branch, "to", branch.to, leaving(to, -1));
     if (branch.least_angle > -infinity || branch.most_angle < infinity)
-      model_.add_constraint({branch.least_angle, difference, branch.most_angle},
-                            labelled("angle", branch.row));
+      places.angle = model_.add_constraint({branch.least_angle, difference, branch.most_angle},
+                                           labelled("angle", branch.row));
   }
 
-  void add_flow(const Network::Branch& branch, const std::string& end, Index bus, const Power& power) {
+  Layout::BranchEnd add_flow(const Network::Branch& branch, const std::string& end, Index bus,
+                             const Power& power) {
     const Variable p =
         model_.add_variable({0, -branch.rating, branch.rating, labelled("p_" + end, branch.row)});
     const Variable q =
         model_.add_variable({0, -branch.rating, branch.rating, labelled("q_" + end, branch.row)});
     model_.add_constraint(p == power.active, labelled("p_flow_" + end, branch.row));
     model_.add_constraint(q == power.reactive, labelled("q_flow_" + end, branch.row));
+    Layout::BranchEnd places{p.index()};
     if (branch.rating < infinity)
-      model_.add_constraint(square(p) + square(q) <= branch.rating * branch.rating,
-                            labelled("thermal_" + end, branch.row));
+      places.thermal = model_.add_constraint(square(p) + square(q) <= branch.rating * branch.rating,
+                                             labelled("thermal_" + end, branch.row));
     drawn_[bus].active += p;
     drawn_[bus].reactive += q;
+    return places;
   }
 
   void add_cost(const Variable& output, const Network::Cost& cost) {
@@ -114,6 +149,7 @@ class PowerFlow {
   }
 
   const Network& network_;
+  Layout& layout_;
   Model model_;
   Variables angle_, voltage_;
   std::vector<Power> drawn_;  ///< from each bus, by all but its load
@@ -122,6 +158,8 @@ class PowerFlow {
 
 }  // namespace
 
-Model optimal_power_flow(const Network& network) { return PowerFlow(network).build(); }
+Model optimal_power_flow(const Network& network, Layout& layout) {
+  return PowerFlow(network, layout).build();
+}
 
 }  // namespace thalweg::matpower
