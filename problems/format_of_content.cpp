@@ -16,13 +16,31 @@ bool begins_nl(std::string_view text) {
          (is_digit(text[1]) || text[1] == ' ' || text[1] == '\t' || text[1] == '\n');
 }
 
+/// SIF is MPS with more sections, more codes and parameters, so it shows only in the use of those.
+bool uses_more_than_mps(std::string_view text) {
+  constexpr std::string_view sections[] = {
+      "VARIABLES", "GROUPS",       "CONSTRAINTS",  "CONSTANTS",  "START POINT", "QUADRATIC",   "HESSIAN",
+      "QUADS",     "ELEMENT TYPE", "ELEMENT USES", "GROUP TYPE", "GROUP USES",  "OBJECT BOUND"};
+  if (text.find("'DEFAULT'") != std::string_view::npos || text.find("'SCALE'") != std::string_view::npos)
+    return true;
+  for (std::string_view section; !text.empty();) {
+    const std::string_view line = take_line(text), word = first_word(trim(line));
+    if (word.empty() || line.starts_with('*')) continue;
+    if (std::ranges::find(sections, trim(line)) != std::end(sections)) return true;
+    if (word.data() == line.data()) section = word;
+    if ((section == "NAME" || section == "ROWS") && word.size() == 2 && word.data() == line.data() + 1)
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::string format_of_content(std::string_view bytes) {
   if (begins_nl(bytes)) return ".NL";  // which may be binary
   std::string text;
   try {
-    text = decode_text(std::string(bytes.substr(0, 1 << 20)), "");
+    text = decode_text(std::string(bytes), "");
   } catch (const InputError&) {
     return "";
   }
@@ -30,7 +48,9 @@ std::string format_of_content(std::string_view bytes) {
   for (std::string_view rest = text; !rest.empty();) {
     const std::string_view line = trim(take_line(rest));
     if (line.empty() || line.starts_with('*') || line.starts_with('#')) continue;
-    if (first_word(line) == "NAME") return ".SIF";
+    const std::string word = upper_case(first_word(line));
+    if ((word == "NAME" || word == "ROWS" || word == "OBJSENSE") && line.find('=') == std::string_view::npos)
+      return uses_more_than_mps(text) ? ".SIF" : ".MPS";
     const bool is_matlab =
         line.starts_with('%') || line.starts_with("function") || text.find("mpc.") != std::string::npos;
     return is_matlab ? ".M" : "";

@@ -5,7 +5,7 @@
 
 namespace thalweg {
 
-/// The format that a file's first lines show, named as by model_format, or empty if they show none.
+/// The format that a file's content shows, named as by model_format, or empty if it shows none.
 std::string format_of_content(std::string_view bytes);
 
 }  // namespace thalweg

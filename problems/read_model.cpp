@@ -10,6 +10,7 @@
 #include "problems/format_of_content.hpp"
 #include "problems/matpower/solution.hpp"
 #include "problems/modelling/model_access.hpp"
+#include "problems/mps/reader.hpp"
 #include "problems/nl/reader.hpp"
 #include "problems/sif/reader.hpp"
 
@@ -59,7 +60,8 @@ fs::path locate_model(const std::string& name) {
 std::string model_format(const fs::path& path) {
   const auto extension = [](const fs::path& name) { return upper_case(name.extension().string()); };
   const std::string format = extension(extension(path) == ".GZ" ? path.stem() : path);
-  return format == ".SIF" || format == ".NL" || format == ".M" ? format : "";
+  if (format == ".QPS") return ".MPS";
+  return format == ".SIF" || format == ".NL" || format == ".MPS" || format == ".M" ? format : "";
 }
 
 fs::path model_stem(fs::path path) {
@@ -70,14 +72,16 @@ fs::path model_stem(fs::path path) {
 ModelFile parse_model(std::string bytes, const std::string& file, ReadSettings settings) {
   if (settings.format.empty()) settings.format = format_of_content(bytes);
   if (settings.format.empty())
-    throw InputError(file, 0,
-                     fmt::format("unknown format: {}, and the name does not end in .sif, .nl or .m",
-                                 bytes.empty() ? "it is empty" : "the content shows none"));
+    throw InputError(
+        file, 0,
+        fmt::format("unknown format: {}, and the name does not end in .sif, .nl, .mps, .qps or .m",
+                    bytes.empty() ? "it is empty" : "the content shows none"));
   check_parameters(settings, file);
   if (settings.format == ".NL")
     return {std::move(nl::read(std::move(bytes), file, {}, settings.integers).model)};
   const std::string text = decode_text(std::move(bytes), file);
   if (settings.format == ".SIF") return {sif::read(text, file, settings.parameters)};
+  if (settings.format == ".MPS") return {mps::read(text, file, settings.integers)};
   return parse_power_flow(text, file);
 }
 

@@ -20,7 +20,8 @@ using ParameterValues = std::map<std::string, std::string>;
 /// The file meant by `name`: itself, or for a bare CUTEst name the SIF file in the folder $MASTSIF.
 std::filesystem::path locate_model(const std::string& name);
 
-/// ".SIF", ".NL" or ".M" for a name with that extension, in any letter case and before any ".gz"; else empty.
+/// ".SIF", ".NL", ".MPS" or ".M" for a name with that extension, in any letter case and before any ".gz";
+/// else empty. ".qps" counts as ".MPS".
 std::string model_format(const std::filesystem::path& path);
 
 /// The path without those extensions.

@@ -43,7 +43,7 @@ set(solver_tests
 file(GLOB model_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} problems/*.cpp)
 list(APPEND model_tests
   core/core_test.cpp interfaces/ampl_protocol_test.cpp interfaces/campaign_test.cpp
-  interfaces/command_line_test.cpp kernels/stand_in_test.cpp
+  interfaces/answers_test.cpp interfaces/command_line_test.cpp interfaces/streams_test.cpp kernels/stand_in_test.cpp
   support/fixtures.cpp support/formula_model.cpp support/nl_text.cpp support/twin.cpp)
 foreach(group solver_tests model_tests)
   target_sources(thalweg_tests PRIVATE ${${group}})

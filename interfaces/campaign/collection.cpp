@@ -79,7 +79,8 @@ std::vector<Member> list_collection(const fs::path& folder_or_list) {
   const std::vector<fs::path> files = fs::is_directory(folder_or_list, ignored)
                                           ? files_in_folder(folder_or_list)
                                           : files_in_list(folder_or_list);
-  if (files.empty()) throw InputError(input_name(folder_or_list), 0, "it has no .sif, .nl or .m file");
+  if (files.empty())
+    throw InputError(input_name(folder_or_list), 0, "it has no .sif, .nl, .mps, .qps or .m file");
   std::vector<Member> members;
   std::set<std::string> taken;
   for (const fs::path& file : files) {

@@ -52,17 +52,18 @@ void add_reading_options(CLI::App& command, Invocation& invocation) {
 void add_model_arguments(CLI::App& command, Invocation& invocation) {
   command
       .add_option("FILE", invocation.model,
-                  "A .sif, .nl or .m file, a CUTEst name to look up in $MASTSIF, or - for the standard input")
+                  "A .sif, .nl, .mps, .qps or .m file, a CUTEst name to look up in $MASTSIF, or - for the "
+                  "standard input")
       ->required()
       ->type_name("");
   const auto set_format = [&invocation](const std::string& name) {
     invocation.reading.format = model_format("model." + name);
     if (invocation.reading.format.empty())
-      throw Error(fmt::format("--format takes sif, nl or m, not '{}'", name));
+      throw Error(fmt::format("--format takes sif, nl, mps or m, not '{}'", name));
   };
   command
       .add_option_function<std::string>("--format", set_format,
-                                        "sif, nl or m [default: by the extension, or else the content]")
+                                        "sif, nl, mps or m [default: by the extension, or else the content]")
       ->option_text("NAME");
   add_reading_options(command, invocation);
 }

@@ -61,6 +61,35 @@ TEST_F(Campaign, EveryModelGetsARowAndNamesStayText) {
               ::testing::AllOf(::testing::StartsWith("<svg"), HasSubstr("stationarity")));
 }
 
+TEST_F(Campaign, FilesOfAnyNameAreSolvedOnlyOnce) {
+  const std::string longest(252, 'n');
+  const std::vector<std::string> names{"a\rb", "caf\xC3\xA9", "caf\xE9", longest};
+  std::filesystem::create_directory(path("odd"));
+  for (const std::string& name : names)
+    std::filesystem::copy(source_file("examples/hs71.nl"), path("odd/" + name + ".nl"));
+  ASSERT_EQ(run({"batch", path("odd"), "--csv", csv, "--label", "\xFF"}), 0) << err.str();
+  EXPECT_THAT(column(&Record::problem), ElementsAre("a b", "caf\xC3\xA9", "caf\xC3\xA9-2", longest));
+  EXPECT_THAT(column(&Record::status), ::testing::Each("optimal"));
+  const std::string before = read_bytes(csv);
+  EXPECT_EQ(as_utf8(before), before);
+
+  stand_in("exit 9");
+  ASSERT_EQ(run({"batch", path("odd"), "--csv", csv}), 0) << err.str();
+  ASSERT_EQ(run({"batch", folder.write("list", "odd/caf\xE9.nl\n"), "--csv", csv}), 0) << err.str();
+  EXPECT_EQ(read_bytes(csv), before);
+
+  ASSERT_EQ(run({"report", csv, "-o", "-"}), 0) << err.str();
+  EXPECT_THAT(out.str(), ::testing::AllOf(HasSubstr("<span class=\"long\">" + longest),
+                                          ::testing::EndsWith("</html>\n")));
+}
+
+TEST_F(Campaign, AResultThatCannotBeWrittenStopsTheRunAndGetsNoRow) {
+  stand_in(fmt::format("ulimit -f 1; exec '{}' \"$@\"", THALWEG_PROGRAM_FILE));
+  EXPECT_EQ(run({"batch", models + "/pendulum.sif", "--csv", csv}), 2);
+  EXPECT_THAT(err.str(), HasSubstr("pendulum.json: cannot write: File too large"));
+  EXPECT_TRUE(!std::filesystem::exists(csv) || column(&Record::problem).empty());
+}
+
 TEST_F(Campaign, AStoppedRunGoesOnWithWhatIsLeft) {
   stand_in(fmt::format("case $2 in *hs71*) kill -TERM $PPID; exec sleep 60;; esac; exec '{}' \"$@\"",
                        THALWEG_PROGRAM_FILE));

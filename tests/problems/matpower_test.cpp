@@ -97,19 +97,100 @@ TEST_F(Matpower, EveryWayOfSavingGivesTheSameSolution) {
   }
 }
 
+TEST_F(Matpower, CodeGivesTheSameCaseAsItsResultWrittenOut) {
+  text = read_text_file(source_file("tests/fuzz/matpower_seeds/feeder.m"));
+  const double cost = solution().at("cost");
+  text = R"(mpc.baseMVA = 10;
+    mpc.bus = [1 3 0 0 0 0 1 1 0 11 1 1 1; 2 1 .6 .45 0 0 1 1 0 11 1 1.1 .9; 3 1 .4 .3 0 0 1 1 0 11 1 1.1 .9];
+    mpc.gen = [1 0 0 5 -Inf 1 100 1 10 0 0 10 -4 4 -2 2; 3 0 0 0 -.1 1 100 1 0 -.2 0 0 0 0 0 0];
+    mpc.branch = [1 2 .1 .2 0 0 0 0 0 0 1; 2 3 .05 .1 0 0 0 0 0 0 1];
+    mpc.gencost = [2 0 0 2 20 0; 2 0 0 2 30 0];
+    mpc.dcline = [1 3 1 0 0 0 0 0 0 0 .1 0 0 0 0 0 .01];)";
+  EXPECT_NEAR(solution().at("cost"), cost, 1e-8);
+}
+
+TEST_F(Matpower, Version1HasResultsWhereVersion2HasLimits) {
+  const double cost = solution().at("cost");
+  edit("function mpc", "function [baseMVA, bus, gen, branch, areas, gencost]");
+  text +=
+      "baseMVA = 100; bus = mpc.bus; gencost = mpc.gencost; gen = [mpc.gen, ones(3, 1) * [1 2 3 4]];"
+      "branch = mpc.branch; branch(:, 12:17) = 80;";
+  EXPECT_NEAR(solution().at("cost"), cost, 1e-5);
+}
+
+TEST_F(Matpower, AnExtensionThatIsEmptyOrSwitchedOffChangesNothing) {
+  const double cost = solution().at("cost");
+  text +=
+      "mpc.A = []; mpc.reserves.req = 25; mpc = toggle_reserves(mpc, 'off');"
+      "mpc.dcline = [10 30 1 zeros(1, 7) 50 zeros(1, 6)]; mpc = toggle_dcline(mpc, 'off');";
+  EXPECT_EQ(solution().at("cost"), cost);
+}
+
+TEST_F(Matpower, EachSideOfACapabilityCurveBinds) {
+  const std::string clean = text;
+  const auto plain = solution();
+  text = clean + "mpc.gen(2, 11:16) = [0 100 -120 40 -120 -10];";
+  auto at = solution();
+  EXPECT_NEAR(at.at("qg[2]"), 0.4 - 0.5 * at.at("pg[2]"), 1e-6);
+  EXPECT_GT(at.at("cost"), plain.at("cost") + 0.1);
+  text = clean + "mpc.gen(2, 11:16) = [0 100 70 120 90 120];";
+  at = solution();
+  EXPECT_NEAR(at.at("qg[2]"), 0.7 + 0.2 * at.at("pg[2]"), 1e-6);
+}
+
+TEST_F(Matpower, ADispatchableLoadKeepsItsPowerFactor) {
+  // It is worth 40 a MW at first, and less the more it takes.
+  text += "mpc.gen(3, [4 5 8 9 10]) = [0 -15 1 0 -60]; mpc.gencost(3, 4:6) = [3 0.5 40];";
+  const auto at = solution();
+  EXPECT_THAT(at.at("pg[3]"), ::testing::AllOf(::testing::Lt(-0.01), ::testing::Gt(-0.5)));
+  EXPECT_NEAR(at.at("qg[3]"), at.at("pg[3]") / 4, 1e-8);
+  text += "mpc.gen(3, 4) = 15;";
+  EXPECT_THAT(read().data().notes, ::testing::ElementsAre(HasSubstr("no power factor")));
+}
+
+TEST_F(Matpower, ADcLineFeedsAnIslandWithItsLossesAndCost) {
+  text = R"(mpc.baseMVA = 100;
+    mpc.bus = [1 3 0 7 0 0 1 1 0 11 1 1.1 .9; 2 1 47 12 0 0 1 1 0 11 1 1.1 .9];
+    mpc.gen = [1 0 0 0 0 1 100 1 100 0];
+    mpc.gencost = [2 0 0 2 20 0];
+    mpc.branch = [];
+    mpc.dcline = [1 2 1 0 0 0 0 1 1 0 80 -10 10 -20 20 2 .02; 1 2 0 0 0 0 0 1 1 0 80 -10 10 -20 20 0 0];
+    mpc.dclinecost = [2 0 0 2 3 0; 2 0 0 2 0 0];)";
+  const auto at = solution();
+  EXPECT_NEAR(at.at("dc_p_from[1]"), 0.5, 1e-8);  // of 50 MW, 2 and 2% are lost
+  EXPECT_NEAR(at.at("dc_q_from[1]"), 0.07, 1e-8);
+  EXPECT_NEAR(at.at("dc_q_to[1]"), 0.12, 1e-8);
+  EXPECT_NEAR(at.at("cost"), 50 * (20 + 3), 1e-5);
+  edit("-20 20 2", "-20 11 2");
+  EXPECT_EQ(solve(read()).status, Status::infeasible);
+}
+
 TEST_F(Matpower, FaultsAreNamedWithTheirLine) {
   const std::string clean = text;
   const std::tuple<const char*, const char*, const char*> cases[] = {
       {"20\t2\t40\t10", "20\t2\t40", "case.M:9: this row has 12 values, but the first has 13"},
       {"20\t2\t40", "10\t2\t40", "case.M:9: there is a bus 10 already"},
-      {"120\t45", "120\t45/2", "case.M:10: '45/2' should be a number"},
+      {"120\t45", "120\t45/half", "case.M:10: 'half' is neither a variable"},
       {"120\t45", "NaN\t45", "case.M:10: PD, in column 3, is NaN"},
       {"20\t100\t0", "21\t100\t0", "case.M:18: GEN_BUS is 21, and mpc.bus has no such bus"},
       {"0\t3\t0.04", "0\t9\t0.04", "case.M:25: NCOST is 9"},
       {"0.015\t0.09", "0\t0", "case.M:33: the branch has no impedance"},
-      {"mpc.bus_name", "mpc.branch(:, 3) = 0;\nmpc.bus_name", "case.M:40: only assignments of data"},
-      {"mpc.bus_name", "mpc.dcline = [10 20 1];\nmpc.bus_name", "case.M:40: mpc.dcline is not supported"},
-      {"function mpc", "function [baseMVA, bus]", "case.M:1: this is version 1"}};
+      {"mpc.bus_name", "mpc.branch(2, 3:4) = 0;\nmpc.bus_name", "case.M:32: the branch has no impedance"},
+      {"mpc.bus_name", "mpc = scale_load(2, mpc);\nmpc.bus_name", "case.M:40: 'scale_load' is neither"},
+      {"mpc.bus_name", "mpc.dcline = [10 20 1];\nmpc.bus_name",
+       "case.M:40: mpc.dcline has 3 columns, and needs 17"},
+      {"mpc.bus_name", "mpc.reserves.req = 25;\nmpc.bus_name",
+       "case.M:40: mpc.reserves (reserve requirements) is not"},
+      {"mpc.bus_name", "mpc.if.map = [1 2];\nmpc.bus_name",
+       "case.M:40: mpc.if (interface flow limits) is not"},
+      {"mpc.bus_name", "mpc = toggle_softlims(mpc, 'on');\nmpc.bus_name",
+       "case.M:40: mpc.softlims (soft limits) is not"},
+      {"mpc.bus_name", "mpc.A = sparse(1, 1, 1);\nmpc.bus_name",
+       "case.M:40: mpc.A (the user's linear constraints)"},
+      {"mpc.bus_name", "mpc.userfcn.formulation.fcn = @f;\nmpc.bus_name", "case.M:40: a function handle"},
+      {"mpc.gencost", "mpc.unused", "case.M:16: these generators have no costs (mpc.gencost)"},
+      {"'2'", "'3'", "case.M:3: only versions 1 and 2"},
+      {"function mpc", "function [baseMVA, bus]", "case.M:1: the function should return one structure"}};
   for (const auto& [from, to, message] : cases) {
     text = clean;
     edit(from, to);

@@ -187,8 +187,10 @@ Shared apply_binary(std::string_view name, const Shared& left, const Shared& rig
   if ((name == "/" && !one_right) || (name == "\\" && !one_left))
     context.unsupported(fmt::format("division by a matrix with '{}'", name));
   if (name == "^" && !(one_left && one_right)) context.unsupported("'^' with a matrix");
-  const bool needs_dot = name == "*" || name == "/" || name == "\\" || name == "^";
-  return apply_to_entries((needs_dot ? "." : "") + std::string(name), std::array{left, right}, context);
+  for (const std::string_view dotted : {".*", "./", ".\\", ".^"}) {
+    if (name == dotted.substr(1)) name = dotted;
+  }
+  return apply_to_entries(name, std::array{left, right}, context);
 }
 
 Shared transposed(const Value& value, Context& context) {
