@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/errors.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 
@@ -36,14 +35,9 @@ bool uses_more_than_mps(std::string_view text) {
 
 }  // namespace
 
-std::string format_of_content(std::string_view bytes) {
+std::string format_of_content(std::string_view bytes, std::string_view file) {
   if (begins_nl(bytes)) return ".NL";  // which may be binary
-  std::string text;
-  try {
-    text = decode_text(std::string(bytes), "");
-  } catch (const InputError&) {
-    return "";
-  }
+  const std::string text = decode_text(std::string(bytes), file);
   if (begins_nl(text)) return ".NL";
   for (std::string_view rest = text; !rest.empty();) {
     const std::string_view line = trim(take_line(rest));

@@ -70,7 +70,7 @@ fs::path model_stem(fs::path path) {
 }
 
 ModelFile parse_model(std::string bytes, const std::string& file, ReadSettings settings) {
-  if (settings.format.empty()) settings.format = format_of_content(bytes);
+  if (settings.format.empty()) settings.format = format_of_content(bytes, file);
   if (settings.format.empty())
     throw InputError(
         file, 0,

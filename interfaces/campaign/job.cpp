@@ -79,11 +79,10 @@ Record Job::describe(const Child::Ending& ending) const {
     if (ending.exit_status > exit_unsolved) {
       std::string output = read_text_file(output_).substr(0, 1000);
       std::ranges::replace(output, '\n', ' ');
-      // That is no fault of the problem, which must not get a row for it. A full disk loses the message too.
-      if (ending.exit_status == exit_bad_input &&
-          (output.empty() || output.find(".json: cannot write: ") != std::string::npos))
-        throw Error(fmt::format("{}: cannot write{}", result_.string(),
-                                output.empty() ? "" : output.substr(output.rfind(':'))));
+      // That is no fault of the problem, which must not get a row for it.
+      if (output.find(".json: cannot write: ") != std::string::npos)
+        throw Error(
+            fmt::format("{}: cannot write:{}", result_.string(), output.substr(output.rfind(':') + 1)));
       if (ending.exit_status == exit_bad_input)
         return {.status = "error", .message = std::string(trim(output))};
       return {.status = "crashed",

@@ -49,7 +49,7 @@ void refuse_extensions(const Case& mpc, std::string_view file) {
     if (mpc.switches_off(toggle) || !(state || (field && (field->why_unknown || has_content(*field)))))
       continue;
     throw InputError(
-        file, (field ? field : mpc.fields.field("userfcn"))->line,
+        file, (field ? field : state)->line,
         fmt::format("mpc.{} ({}) is not supported: remove it to solve the case without", name, meaning));
   }
   if (const matlab::Shared callbacks = mpc.fields.field("userfcn");

@@ -53,6 +53,7 @@ Values toggle(const Call& call) {
     slot = &own(*slot, call.context).field_to_set(field);
   }
   *slot = matlab::make_number(state == "ON" ? 1 : 0);
+  (*slot)->line = call.context.line;
   return {result};
 }
 

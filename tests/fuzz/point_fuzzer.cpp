@@ -14,8 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   named.variable_names = named.constraint_names = {named.name};
   if (parse_point(result_to_json(named, {.x = {1, 2}, .y = {3}}, {}, 0), "result.json", data).x[1] != 2)
     std::abort();
-  format_of_content(named.name);
   try {
+    format_of_content(named.name, "fuzz");
     const PointFile point = parse_point(decode_text({bytes, size}, "fuzz.json"), "fuzz.json", data);
     if (point.x.size() != 2 || point.y.size() != 1 || point.v.size() != 2) std::abort();
     parse_result_summary(decode_text({bytes, size}, "fuzz.json"), "fuzz.json");

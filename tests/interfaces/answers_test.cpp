@@ -98,17 +98,17 @@ TEST_F(Answers, PricesAreTheSlopesOfTheOptimalCost) {
   };
   const char* curve = "mpc.gen(2, PC1:QC2MAX) = [0 100 -120 40 -120 -10];";
   const Price prices[] = {{"", "bus", 3, "lam_p", "PD", 1},
-                          {"", "bus", 4, "lam_q", "QD", 1},
-                          {"", "bus", 1, "mu_vmax", "VMAX", -1},
+                          {"", "bus", 3, "lam_q", "QD", 1},
+                          {"", "bus", 4, "mu_vmax", "VMAX", -1},
                           {"", "branch", 2, "mu_sf", "RATE_A", -1},
                           {"mpc.branch(2, 1:2) = [30 10];", "branch", 2, "mu_st", "RATE_A", -1},
                           {"mpc.branch(1, ANGMAX) = 1.5;", "branch", 1, "mu_angmax", "ANGMAX", -1},
                           {"mpc.gen(1, PMAX) = 100;", "gen", 1, "mu_pmax", "PMAX", -1},
-                          {"mpc.gen(2, QMIN) = 80;", "gen", 2, "mu_qmin", "QMIN", 1},
+                          {"mpc.gen(2, QMIN) = 100;", "gen", 2, "mu_qmin", "QMIN", 1},
                           {curve, "gen", 2, "mu_qmax", "[QC1MAX QC2MAX]", -1},
                           {curve, "gen", 2, "mu_pmax", "[PC1 PC2]", -1},
                           {"", "dcline", 1, "mu_pmax", "c.PMAX", -1},
-                          {"", "dcline", 1, "mu_qmaxt", "c.QMAXT", -1}};
+                          {"mpc.gen(2, QMIN) = 100;", "dcline", 1, "mu_qmint", "c.QMINT", 1}};
   for (const Price& price : prices) {
     const auto after = [&](double change) {
       return solved(network(fmt::format("{0} mpc.{1}({2}, {3}) = mpc.{1}({2}, {3}) + {4};", price.setting,

@@ -49,10 +49,10 @@ TEST_F(Streams, EveryFormatIsRecognisedOnTheStandardInput) {
 }
 
 TEST_F(Streams, SifIsToldFromMpsByWhatOnlyItHas) {
-  EXPECT_EQ(format_of_content("* a\nNAME a\nROWS\n N  f\nCOLUMNS\n DO f 1\nENDATA\n"), ".MPS");
-  EXPECT_EQ(format_of_content("NAME a\nROWS\n XN f\nCOLUMNS\nENDATA\n"), ".SIF");
-  EXPECT_EQ(format_of_content("NAME a\nROWS\n N  f\nCOLUMNS\nSTART POINT\nENDATA\n"), ".SIF");
-  EXPECT_EQ(format_of_content("good morning\n"), "");
+  EXPECT_EQ(format_of_content("* a\nNAME a\nROWS\n N  f\nCOLUMNS\n DO f 1\nENDATA\n", "f"), ".MPS");
+  EXPECT_EQ(format_of_content("NAME a\nROWS\n XN f\nCOLUMNS\nENDATA\n", "f"), ".SIF");
+  EXPECT_EQ(format_of_content("NAME a\nROWS\n N  f\nCOLUMNS\nSTART POINT\nENDATA\n", "f"), ".SIF");
+  EXPECT_EQ(format_of_content("good morning\n", "f"), "");
 }
 
 TEST_F(Streams, ResultsPointsAndListsCanBePiped) {

@@ -133,14 +133,14 @@ TEST_F(Matpower, EachSideOfACapabilityCurveBinds) {
   auto at = solution();
   EXPECT_NEAR(at.at("qg[2]"), 0.4 - 0.5 * at.at("pg[2]"), 1e-6);
   EXPECT_GT(at.at("cost"), plain.at("cost") + 0.1);
-  text = clean + "mpc.gen(2, 11:16) = [0 100 70 120 90 120];";
+  text = clean + "mpc.gen(2, 11:16) = [0 100 90 120 110 120];";
   at = solution();
-  EXPECT_NEAR(at.at("qg[2]"), 0.7 + 0.2 * at.at("pg[2]"), 1e-6);
+  EXPECT_NEAR(at.at("qg[2]"), 0.9 + 0.2 * at.at("pg[2]"), 1e-6);
 }
 
 TEST_F(Matpower, ADispatchableLoadKeepsItsPowerFactor) {
-  // It is worth 40 a MW at first, and less the more it takes.
-  text += "mpc.gen(3, [4 5 8 9 10]) = [0 -15 1 0 -60]; mpc.gencost(3, 4:6) = [3 0.5 40];";
+  // It is worth 70 a MW at first, and less the more it takes.
+  text += "mpc.gen(3, [4 5 8 9 10]) = [0 -15 1 0 -60]; mpc.gencost(3, 4:6) = [3 0.5 70];";
   const auto at = solution();
   EXPECT_THAT(at.at("pg[3]"), ::testing::AllOf(::testing::Lt(-0.01), ::testing::Gt(-0.5)));
   EXPECT_NEAR(at.at("qg[3]"), at.at("pg[3]") / 4, 1e-8);

@@ -223,7 +223,8 @@ void Workspace::make_unknown(const Node& target, const Unsupported& cause) {
     if (part->kind != Node::Kind::field || part->children.size() > 1) whole = part->children.data();
   }
   try {
-    const Shared unknown = std::make_shared<Value>(Value{.kind = Value::Kind::unknown, .why_unknown = cause});
+    const Shared unknown = std::make_shared<Value>(
+        Value{.kind = Value::Kind::unknown, .line = target.line, .why_unknown = cause});
     count_as_part(*unknown, context_, fields_in(*whole));
     if (Shared& slot = slot_of(*whole); whole == &target || !slot->why_unknown) slot = unknown;
   } catch (const Unsupported&) {
