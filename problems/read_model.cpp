@@ -98,7 +98,12 @@ PatternModel read_model(const fs::path& path, const ParameterValues& parameters,
 }
 
 Model Model::read(const fs::path& file, const ParameterValues& parameters) {
-  return ModelAccess::wrap(read_model(file, parameters));
+  return read(file, parameters, {});
+}
+
+Model Model::read(const fs::path& file, const ParameterValues& parameters, const ReadOptions& options) {
+  return ModelAccess::wrap(
+      read_model(file, parameters, options.relax_integers ? Integers::relax : Integers::refuse));
 }
 
 }  // namespace thalweg

@@ -56,6 +56,10 @@ struct VariableSpec {
   std::string name;
 };
 
+struct ReadOptions {
+  bool relax_integers = false;  ///< take the integer variables of a .nl or MPS file for continuous ones
+};
+
 /// A nonlinear program stated as formulas. Terms of the same shape become one pattern, which is
 /// differentiated once and evaluated for all of them in one kernel, on any device.
 ///
@@ -67,10 +71,12 @@ class THALWEG_API Model {
   Model& operator=(Model&& other) noexcept;
   ~Model();
 
-  /// Reads a .sif, .nl or .m file, which may be gzipped. `parameters` sets a SIF file's own. Throws
-  /// InputError.
+  /// Reads a .sif, .nl, .mps, .qps or .m file, which may be gzipped. `parameters` sets a SIF file's own.
+  /// Throws InputError.
   static Model read(const std::filesystem::path& file,
                     const std::map<std::string, std::string>& parameters = {});
+  static Model read(const std::filesystem::path& file, const std::map<std::string, std::string>& parameters,
+                    const ReadOptions& options);
 
   Variable add_variable(const VariableSpec& spec = {});
   /// All alike. A name gets each one's number appended, as in "u[7]".

@@ -9,6 +9,7 @@
 #include "interfaces/campaign/csv.hpp"
 #include "problems/matpower/case.hpp"
 #include "tests/support/program.hpp"
+#include "thalweg/model.hpp"
 
 namespace thalweg::testing {
 namespace {
@@ -63,6 +64,8 @@ TEST_F(Answers, IntegersAreRelaxedOnlyOnRequest) {
     EXPECT_THAT(err.str(), HasSubstr("--relax-integers"));
     EXPECT_EQ(run({command, integer_program, "--relax-integers"}), 0) << err.str();
   }
+  EXPECT_THAT(error_of([&] { Model::read(integer_program); }), HasSubstr("integer variables"));
+  EXPECT_EQ(Model::read(integer_program, {}, {.relax_integers = true}).data().variables(), 2);
   ASSERT_EQ(run({"batch", folder.path(), "--csv", path("r.csv"), "--relax-integers"}), 0) << err.str();
   EXPECT_THAT(read_text_file(path("r.csv")), HasSubstr("r,a,optimal,-1."));
   EXPECT_EQ(run({"batch", folder.path(), "--csv", path("r.csv")}), 2);
