@@ -98,11 +98,11 @@ Values sorted(const Call& call) {
   return picked(plain, 1, [&](const List& list) {
     List order(list.size());
     std::iota(order.begin(), order.end(), 1);
-    const auto precedes = [&](double a, double b) {
-      return direction == "ascend" ? comes_before(a, b) : comes_before(b, a);
-    };
-    std::ranges::stable_sort(order, precedes,
-                             [&](double place) { return list[static_cast<std::size_t>(place) - 1]; });
+    std::ranges::sort(order, [&](double first, double second) {
+      double a = list[static_cast<std::size_t>(first) - 1], b = list[static_cast<std::size_t>(second) - 1];
+      if (direction == "descend") std::swap(a, b);
+      return comes_before(a, b) || (!comes_before(b, a) && first < second);
+    });
     return order;
   });
 }
