@@ -98,7 +98,7 @@ TEST_F(Matpower, EveryWayOfSavingGivesTheSameSolution) {
 }
 
 TEST_F(Matpower, CodeGivesTheSameCaseAsItsResultWrittenOut) {
-  text = read_text_file(source_file("tests/fuzz/matpower_seeds/feeder.m"));
+  text = read_text_file(source_file("tests/fuzz/seeds/feeder.m"));
   const double cost = solution().at("cost");
   text = R"(mpc.baseMVA = 10;
     mpc.bus = [1 3 0 0 0 0 1 1 0 11 1 1 1; 2 1 .6 .45 0 0 1 1 0 11 1 1.1 .9; 3 1 .4 .3 0 0 1 1 0 11 1 1.1 .9];

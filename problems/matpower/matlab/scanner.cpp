@@ -128,7 +128,9 @@ double Scanner::read_number() {
 std::size_t Scanner::end_of_string() const {
   const char quote = peek();
   for (std::size_t ahead = 1; peek(ahead) != '\n' && peek(ahead) != '\0'; ++ahead) {
-    if (peek(ahead) == quote && peek(++ahead) != quote) return at_.offset + ahead;
+    if (peek(ahead) != quote) continue;
+    ++ahead;
+    if (peek(ahead) != quote) return at_.offset + ahead;
   }
   return std::string_view::npos;
 }

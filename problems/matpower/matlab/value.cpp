@@ -84,13 +84,13 @@ void count_as_part(const Value& value, Context& context, int depth) {
 
 const Value& known(const Value& value) {
   if (value.why_unknown) throw Unsupported(*value.why_unknown);
-  return value;
+  return value;  // NOLINT(bugprone-return-const-ref-from-parameter): values live in a Shared
 }
 
 const Value& as_matrix(const Value& value, const Context& context) {
   if (!known(value).is_matrix())
     context.unsupported(fmt::format("{} in place of numbers", description_of(value)));
-  return value;
+  return value;  // NOLINT(bugprone-return-const-ref-from-parameter): values live in a Shared
 }
 
 double as_number(const Value& value, const Context& context) {
