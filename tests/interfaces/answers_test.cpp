@@ -117,7 +117,7 @@ TEST_F(Answers, PricesAreTheSlopesOfTheOptimalCost) {
       return solved(network(fmt::format("{0} mpc.{1}({2}, {3}) = mpc.{1}({2}, {3}) + {4};", price.setting,
                                         price.table, price.row, price.column, change)));
     };
-    const double step = 1e-3, reported = after(0)["power_flow"][price.table][price.row - 1][price.key];
+    const double step = 1e-4, reported = after(0)["power_flow"][price.table][price.row - 1][price.key];
     const double slope =
         (after(step)["objective"].get<double>() - after(-step)["objective"].get<double>()) / (2 * step);
     EXPECT_GT(std::abs(reported), 1e-2) << price.table << ' ' << price.key;
