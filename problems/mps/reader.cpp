@@ -86,8 +86,9 @@ std::vector<PatternModel::Sum> add_rows(const Contents& contents, PatternModel& 
 
 /// Solvers disagree on what a repeated coefficient means, so it is refused.
 void add_coefficients(Contents& contents, std::span<const PatternModel::Sum> sums, PatternModel& model) {
-  if (!std::ranges::is_sorted(contents.coefficients, {}, &Contents::Coefficient::column))
-    std::ranges::stable_sort(contents.coefficients, {}, &Contents::Coefficient::column);
+  const auto place = [](const Contents::Coefficient& c) { return std::pair(c.column, c.line); };
+  if (!std::ranges::is_sorted(contents.coefficients, {}, place))
+    std::ranges::sort(contents.coefficients, {}, place);
   std::vector<Index> last_column(sums.size(), -1);
   for (const auto& [row, column, value, line] : contents.coefficients) {
     if (last_column[row] == column) {

@@ -1,9 +1,12 @@
 #include "problems/sif/assemble.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/text.hpp"
 #include "problems/sif/cards.hpp"
 #include "problems/sif/limits.hpp"
+#include "problems/sif/mirrored.hpp"
 
 namespace thalweg::sif {
 namespace {
@@ -12,15 +15,13 @@ namespace {
 class InstanceMaker {
  public:
   InstanceMaker(PatternModel& model, const TypedInstances& set, const NameTable& names,
-                std::vector<std::optional<Pattern>>& definitions, bool groups)
+                std::vector<std::optional<Definition>>& definitions, bool groups)
       : model_(model),
         set_(set),
         names_(names),
         definitions_(definitions),
         groups_(groups),
-        pattern_of_(set.types.size(), NameTable::absent) {
-    definitions.resize(set.types.size());
-  }
+        pattern_of_(set.types.size()) {}
 
   Index type_of(Index instance) const {
     const Index type = set_.instances[instance].type;
@@ -45,8 +46,8 @@ class InstanceMaker {
         unassigned(instance, "parameter", declared.name(k));
       }
     }
-    return model_.add_instance(pattern_for(type_of(instance)), variables,
-                               std::span(set_.parameters).subspan(entry.parameters, declared.size()));
+    const auto parameters = std::span(set_.parameters).subspan(entry.parameters, declared.size());
+    return model_.add_instance(pattern_for(type_of(instance), parameters), variables, parameters);
   }
 
  private:
@@ -56,39 +57,77 @@ class InstanceMaker {
     fail(set_.instances[instance].line, "{} {} is given no {} {}", kind(), names_.name(instance), what, name);
   }
 
-  Index pattern_for(Index type) {
-    if (pattern_of_[type] != NameTable::absent) return pattern_of_[type];
-    std::optional<Pattern>& pattern = definitions_[type];
+  Index pattern_for(Index type, std::span<const double> parameters) {
+    std::optional<Definition>& definition = definitions_[type];
     const int line = set_.types[type].line;
-    if (!pattern) {
+    if (!definition) {
       fail(line, "{} type {} has no definition after the data part: is the file cut short?", kind(),
            set_.type_names.name(type));
     }
-    if (groups_ && pattern->variables != 1)
-      fail(line, "group type {} needs exactly one variable", pattern->name);
-    pattern_of_[type] =
-        groups_ ? model_.add_outer_pattern(std::move(*pattern)) : model_.add_pattern(std::move(*pattern));
-    return pattern_of_[type];
+    const auto [entry, added] = pattern_of_[type].try_emplace(definition->key(parameters));
+    if (!added) return entry->second;
+    Pattern& pattern = definition->patterns.at(entry->first);
+    if (groups_ && pattern.variables != 1)
+      fail(line, "group type {} needs exactly one variable", pattern.name);
+    entry->second =
+        groups_ ? model_.add_outer_pattern(std::move(pattern)) : model_.add_pattern(std::move(pattern));
+    return entry->second;
   }
 
   PatternModel& model_;
   const TypedInstances& set_;
   const NameTable& names_;
-  std::vector<std::optional<Pattern>>& definitions_;
+  std::vector<std::optional<Definition>>& definitions_;
   bool groups_;
-  std::vector<Index> pattern_of_;
+  std::vector<std::map<std::vector<double>, Index>> pattern_of_;
 };
+
+/// Combinations of combinations can double the terms at each step, so they are counted before they are made.
+void check_combined_size(const Data& data) {
+  std::vector<std::size_t> terms_of(data.group_names.size());
+  for (const Data::Entry& entry : data.linear) ++terms_of[entry.row];
+  std::size_t terms = data.linear.size();
+  for (const auto& [group, source, factor] : data.combinations) {
+    terms_of[group] += terms_of[source];
+    terms += terms_of[source];
+    if (terms > limits::terms) fail(data.groups.instances[group].line, "more than {} terms", limits::terms);
+  }
+}
 
 /// Gives each group formed by a D card the linear terms of the groups that it combines.
 void expand_combinations(Data& data) {
+  if (data.combinations.empty()) return;
+  check_combined_size(data);
+  std::vector<std::vector<Index>> terms_of(data.group_names.size());
+  for (Index k = 0; k < size_of(data.linear); ++k) terms_of[data.linear[k].row].push_back(k);
   for (const auto& [group, source, factor] : data.combinations) {
-    for (std::size_t k = 0, count = data.linear.size(); k < count; ++k) {
-      const Data::Entry entry = data.linear[k];
-      if (entry.row == source) data.linear.push_back({group, entry.column, factor * entry.value});
+    for (const Index k : terms_of[source]) {
+      terms_of[group].push_back(size_of(data.linear));
+      data.linear.push_back({group, data.linear[k].column, factor * data.linear[k].value});
     }
-    if (data.linear.size() > limits::terms)
-      fail(data.groups.instances[group].line, "more than {} terms", limits::terms);
   }
+}
+
+void note_implied(ProblemData& problem, const DefaultedValues& is_implied, std::string_view rule) {
+  std::vector<Index> variables;
+  for (Index j = 0; j < problem.variables(); ++j) {
+    if (is_implied[j] != 0) variables.push_back(j);
+  }
+  if (variables.empty()) return;
+  const auto name = [&](int k) { return problem.variable_name(variables[k]); };
+  problem.notes.push_back(fmt::format("{}, as in CUTEst: {}", rule, list_first(std::ssize(variables), name)));
+}
+
+/// To CUTEst QMATRIX is one triangle, and to everyone else the whole matrix. What it lists tells which.
+void halve_mirrored(Data& data, ProblemData& problem) {
+  const std::vector<bool> mirrored = find_mirrored(data.matrix);
+  for (std::size_t k = 0; k < mirrored.size(); ++k) {
+    const auto& [row, column, value] = data.matrix[k];
+    data.quadratic.push_back({row, column, mirrored[k] ? value / 2 : value});
+  }
+  if (std::find(mirrored.begin(), mirrored.end(), true) != mirrored.end())
+    problem.notes.emplace_back(
+        "QMATRIX lists entries in both triangles: they count once, where CUTEst adds them");
 }
 
 PatternModel::Sum add_function(PatternModel& model, const Data& data, Index group) {
@@ -111,6 +150,9 @@ PatternModel assemble(Data data, Definitions definitions) {
   for (Index j = 0; j < data.variable_names.size(); ++j) {
     model.add_variable(data.start[j], data.lower[j], data.upper[j], std::string(data.variable_names.name(j)));
   }
+  note_implied(model.data(), data.lower_is_implied, "an upper bound of 0 removes the lower bound of 0");
+  note_implied(model.data(), data.upper_is_implied, "MI also sets the upper bound to 0");
+  halve_mirrored(data, model.data());
 
   // The terms of a trivial group go straight to its function, those of any other to an inner sum.
   struct Destination {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -34,19 +35,26 @@ struct TypedInstances {
 /// Numbers that a section gives one by one, over a default for the rest.
 class DefaultedValues {
  public:
-  explicit DefaultedValues(double default_value) : default_(default_value) {}
+  explicit DefaultedValues(double standard) : standard_(standard), default_(standard) {}
 
   double default_value() const { return default_; }
-  void set_default(double value) { default_ = value; }
-  bool is_set(Index k) const { return k < size_of(values_) && values_[k] == values_[k]; }
-  double operator[](Index k) const { return is_set(k) ? values_[k] : default_; }
+  /// Only the first `count` get it.
+  void set_default(double value, Index count = std::numeric_limits<Index>::max()) {
+    default_ = value;
+    defaulted_ = count;
+  }
+  double operator[](Index k) const {
+    if (k < size_of(values_) && values_[k] == values_[k]) return values_[k];
+    return k < defaulted_ ? default_ : standard_;
+  }
   void set(Index k, double value) {
     if (k >= size_of(values_)) values_.resize(k + 1, not_a_number);
     values_[k] = value;
   }
 
  private:
-  double default_;
+  double standard_, default_;
+  Index defaulted_ = 0;
   std::vector<double> values_;
 };
 
@@ -61,6 +69,8 @@ struct Data {
 
   NameTable variable_names;
   DefaultedValues start{0}, lower{0}, upper{infinity};
+  /// 1 where a bound stems from a card for the other side.
+  DefaultedValues lower_is_implied{0}, upper_is_implied{0};
   Index integer_variables = 0;
 
   NameTable group_names;
@@ -74,6 +84,7 @@ struct Data {
   std::vector<Entry> linear;        ///< group, variable
   std::vector<Entry> combinations;  ///< group, earlier group whose linear terms it takes a multiple of
   std::vector<Entry> quadratic;     ///< variable, variable: one triangle of the objective's Hessian
+  std::vector<Entry> matrix;        ///< likewise from QMATRIX, which may list both triangles
   std::vector<Entry> element_uses;  ///< group, element
 };
 

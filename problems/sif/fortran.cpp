@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "problems/sif/cards.hpp"
 #include "problems/sif/limits.hpp"
+#include "problems/sif/routines/source.hpp"
 
 namespace thalweg::sif {
 namespace {
@@ -17,11 +18,12 @@ using enum FortranType;
 /// The generic name of a type-specific intrinsic, such as SIN for DSIN.
 std::string_view generic_name(std::string_view name) {
   static constexpr std::pair<std::string_view, std::string_view> irregular[] = {
-      {"ALOG", "LOG"},    {"ALOG10", "LOG10"}, {"IABS", "ABS"},  {"ISIGN", "SIGN"},  {"AMOD", "MOD"},
-      {"AMAX1", "MAX"},   {"DMAX1", "MAX"},    {"MAX0", "MAX"},  {"AMIN1", "MIN"},   {"DMIN1", "MIN"},
-      {"MIN0", "MIN"},    {"IFIX", "INT"},     {"IDINT", "INT"}, {"IDNINT", "NINT"}, {"DINT", "AINT"},
-      {"DNINT", "ANINT"}, {"FLOAT", "REAL"},   {"SNGL", "REAL"}, {"DFLOAT", "DBLE"}, {"DBLE", "DBLE"},
-      {"IDIM", "DIM"},    {"DIM", "DIM"}};
+      {"ALOG", "LOG"},    {"ALOG10", "LOG10"}, {"IABS", "ABS"},    {"ISIGN", "SIGN"},  {"AMOD", "MOD"},
+      {"AMAX1", "MAX"},   {"DMAX1", "MAX"},    {"MAX0", "MAX"},    {"AMIN1", "MIN"},   {"DMIN1", "MIN"},
+      {"MIN0", "MIN"},    {"IFIX", "INT"},     {"IDINT", "INT"},   {"IDNINT", "NINT"}, {"DINT", "AINT"},
+      {"DNINT", "ANINT"}, {"FLOAT", "REAL"},   {"SNGL", "REAL"},   {"DFLOAT", "DBLE"}, {"DBLE", "DBLE"},
+      {"IDIM", "DIM"},    {"DIM", "DIM"},      {"DPROD", "DPROD"}, {"AMAX0", "MAX"},   {"MAX1", "MAX"},
+      {"AMIN0", "MIN"},   {"MIN1", "MIN"}};
   for (const auto& [specific, generic] : irregular) {
     if (name == specific) return generic;
   }
@@ -30,9 +32,10 @@ std::string_view generic_name(std::string_view name) {
 
 std::optional<Op> elementary_function(std::string_view name) {
   static constexpr std::pair<std::string_view, Op> functions[] = {
-      {"SQRT", Op::sqrt}, {"EXP", Op::exp},   {"LOG", Op::log},   {"SIN", Op::sin},
-      {"COS", Op::cos},   {"TAN", Op::tan},   {"ASIN", Op::asin}, {"ACOS", Op::acos},
-      {"ATAN", Op::atan}, {"SINH", Op::sinh}, {"COSH", Op::cosh}, {"TANH", Op::tanh}};
+      {"SQRT", Op::sqrt},   {"EXP", Op::exp},     {"LOG", Op::log},    {"SIN", Op::sin},
+      {"COS", Op::cos},     {"TAN", Op::tan},     {"ASIN", Op::asin},  {"ACOS", Op::acos},
+      {"ATAN", Op::atan},   {"SINH", Op::sinh},   {"COSH", Op::cosh},  {"TANH", Op::tanh},
+      {"ASINH", Op::asinh}, {"ACOSH", Op::acosh}, {"ATANH", Op::atanh}};
   for (const auto& [known, op] : functions) {
     if (name == known) return op;
   }
@@ -42,8 +45,14 @@ std::optional<Op> elementary_function(std::string_view name) {
 /// Recursive descent, with one function for each level of precedence, lowest first.
 class Parser {
  public:
-  Parser(std::string_view text, int line, ExpressionGraph& graph, const NameLookup& lookup)
-      : text_(upper_case(text)), line_(line), g_(graph), lookup_(lookup) {
+  Parser(std::string_view text, int line, ExpressionGraph& graph, const NameLookup& lookup,
+         const ReferenceLookup& references, int& depth)
+      : text_(upper_case(text)),
+        line_(line),
+        depth_(depth),
+        g_(graph),
+        lookup_(lookup),
+        references_(references) {
     std::erase(text_, ' ');  // fixed-form Fortran ignores blanks
     rest_ = text_;
   }
@@ -59,9 +68,10 @@ class Parser {
   class Nesting {
    public:
     explicit Nesting(Parser& parser) : depth_(parser.depth_) {
-      if (++depth_ > limits::expression_depth) {
+      if (depth_ == limits::expression_depth) {
         fail(parser.line_, "the expression is nested more than {} deep", limits::expression_depth);
       }
+      ++depth_;
     }
     Nesting(const Nesting&) = delete;
     Nesting& operator=(const Nesting&) = delete;
@@ -194,13 +204,25 @@ class Parser {
     const std::string name(rest_.substr(0, end));
     rest_.remove_prefix(end);
     if (!take("(")) return lookup_(name);
+    if (const std::size_t close = references_ ? find_outside(rest_, ')') : std::string_view::npos;
+        close != std::string_view::npos) {
+      if (const std::optional<TypedNode> value = references_(name, rest_.substr(0, close))) {
+        rest_.remove_prefix(close + 1);
+        return *value;
+      }
+    }
     std::vector<TypedNode> arguments{equivalence()};
     while (take(",")) arguments.push_back(equivalence());
     if (!take(")")) unexpected();
     const std::optional<TypedNode> value = call(generic_name(name), arguments);
-    if (!value)
-      fail(line_, "{} with {} argument(s) is not a Fortran intrinsic function", name, arguments.size());
-    return *value;
+    if (!value) {
+      fail(line_,
+           "{} with {} argument(s) is not a Fortran intrinsic function, an array or a routine in the file",
+           name, arguments.size());
+    }
+    if (name != "AMAX0" && name != "AMIN0" && name != "MAX1" && name != "MIN1") return *value;
+    const FortranType type = name[0] == 'A' ? single : integer;
+    return {convert(*value, type, line_, g_), type};
   }
 
   char peek(std::size_t ahead) const { return ahead < rest_.size() ? rest_[ahead] : '\0'; }
@@ -246,6 +268,7 @@ class Parser {
     const NodeId a = number(arguments[0]);
     const NodeId b = number(arguments[1]);
     if (name == "ATAN2") return rounded(g_.apply(Op::atan2, a, b), type);
+    if (name == "DPROD") return TypedNode{g_.multiply(a, b), real};
     if (name == "SIGN") return TypedNode{g_.multiply(g_.apply(Op::abs, a), g_.apply(Op::sign, b)), type};
     if (name == "MOD")
       return rounded(g_.subtract(a, g_.multiply(g_.apply(Op::truncate, g_.divide(a, b)), b)), type);
@@ -274,20 +297,36 @@ class Parser {
   std::string text_;
   std::string_view rest_;
   int line_;
-  int depth_ = 0;
+  int& depth_;
   ExpressionGraph& g_;
   const NameLookup& lookup_;
+  const ReferenceLookup& references_;
 };
 
 }  // namespace
 
 TypedNode parse_fortran(std::string_view text, int line, ExpressionGraph& graph, const NameLookup& lookup) {
-  return Parser(text, line, graph, lookup).parse();
+  int depth = 0;
+  return parse_fortran(text, line, graph, lookup, {}, depth);
+}
+
+TypedNode parse_fortran(std::string_view text, int line, ExpressionGraph& graph, const NameLookup& lookup,
+                        const ReferenceLookup& references, int& depth) {
+  return Parser(text, line, graph, lookup, references, depth).parse();
+}
+
+bool is_intrinsic(std::string_view name) {
+  static constexpr std::string_view others[] = {"LOG10", "ABS",  "DBLE",  "REAL", "INT",
+                                                "AINT",  "NINT", "ANINT", "MAX",  "MIN",
+                                                "ATAN2", "SIGN", "MOD",   "DIM",  "DPROD"};
+  const std::string_view generic = generic_name(name);
+  return elementary_function(generic) || std::ranges::find(others, generic) != std::end(others);
 }
 
 NodeId convert(TypedNode value, FortranType type, int line, ExpressionGraph& graph) {
   if (type == logical && value.type != logical) fail(line, "a number stands where a logical value is needed");
   if (type != logical && value.type == logical) fail(line, "a logical value stands where a number is needed");
+  if (type == single && value.type != single) return graph.apply(Op::to_single, value.node);
   return type == integer && value.type != integer ? graph.apply(Op::truncate, value.node) : value.node;
 }
 

@@ -48,13 +48,18 @@ class Parameters {
   double real(Statement& statement, int field);
   void set_integer(Statement& statement, std::int64_t value);
 
+  /// Takes the value from the integer in field 2.
+  void forget_integer(Statement& statement) { integers_[integer_slot(statement, 2)].reset(); }
+  /// The number by which Name::indices refers to the integer in a field.
+  Index integer_slot(Statement& statement, int field);
+  Index reals() const { return size_of(reals_); }
+
   /// The name with its indices filled in. Valid until the next call.
   std::string_view expand(const Name& name, int line);
 
  private:
   Name parse_name(std::string_view text, bool arrays, int line);
   Index integer_slot(std::string_view name);
-  Index integer_slot(Statement& statement, int field);
   Index real_slot(Statement& statement, int field);
   std::int64_t integer_in(Index slot, int line) const;
   std::int64_t integer_result(Statement& statement);

@@ -33,18 +33,23 @@ PatternModel read_cards(std::span<const Card> cards, const ParameterValues& para
     fail(cards.front().line, "a SIF file starts with NAME in column 1");
   }
   Data data = read_data_part(take_part(cards), parameters);
-  Definitions definitions;
+  // Whatever stands outside the parts is Fortran.
+  std::span<const Card> element_cards, group_cards;
+  std::vector<Card> fortran;
   while (!cards.empty()) {
-    const Card& head = cards.front();
-    const bool elements = opens_with(head, "ELEMENTS");
-    if (!elements && !opens_with(head, "GROUPS")) {
-      head.check_columns();
-      fail(head.line,
-           "expected ELEMENTS, GROUPS or the end of the file; Fortran subroutines are not supported");
+    if (opens_with(cards.front(), "ELEMENTS")) {
+      element_cards = take_part(cards).subspan(1);
+    } else if (opens_with(cards.front(), "GROUPS")) {
+      group_cards = take_part(cards).subspan(1);
+    } else {
+      fortran.push_back(cards.front());
+      cards = cards.subspan(1);
     }
-    (elements ? definitions.elements : definitions.groups) =
-        read_function_part(take_part(cards).subspan(1), elements ? data.elements : data.groups);
   }
+  Library library(fortran);
+  const CompiledTypes elements = read_function_part(element_cards, data.elements, library);
+  const CompiledTypes groups = read_function_part(group_cards, data.groups, library);
+  Definitions definitions = define_types(std::move(library).link(), data, elements, groups);
   return assemble(std::move(data), std::move(definitions));
 }
 

@@ -75,6 +75,17 @@ void Sections::open(const Card& indicator) {
   if (section_ != "FIXED FORMAT") fail(indicator.line, "unknown section '{}'", section_);
 }
 
+Sections::Yield Sections::yield_of(const Statement& s) const {
+  const auto is_term = [](const Name& name) { return !name.empty() && !name.stem.starts_with('\''); };
+  const int pairs = (is_term(s.third) ? 1 : 0) + (is_term(s.fifth) && !s.code.starts_with('Z') ? 1 : 0);
+  if (reader_ == &Sections::read_variables) return {"variables", "linear terms", pairs};
+  if (reader_ == &Sections::read_groups) return {"groups", "linear terms", pairs};
+  if (reader_ == &Sections::read_quadratic) return {{}, "quadratic terms", pairs};
+  if (reader_ == &Sections::read_element_uses) return {"elements", {}, 0};
+  if (reader_ == &Sections::read_group_uses && plain_code(s) == "E") return {{}, "element uses", pairs};
+  return {};
+}
+
 void Sections::unknown_code(const Statement& s) const {
   fail(s.card.line, "'{}' in field 1 means nothing in the {} section", s.code, section_);
 }
@@ -110,8 +121,8 @@ Index Sections::add(NameTable& table, const Name& name, const Statement& s, std:
 }
 
 void Sections::read_preamble(Statement& s) {
-  // Some files carry free text here.
-  if (!s.code.empty()) unknown_code(s);
+  // Some files carry free text here, or an R card that lacks its second letter. CUTEst passes over both.
+  if (!s.code.empty() && s.code != "R") unknown_code(s);
 }
 
 void Sections::read_variables(Statement& s) {
@@ -155,7 +166,7 @@ void Sections::read_groups(Statement& s) {
 
 void Sections::combine_groups(Statement& s, Index group) {
   for_each_pair(s, [&](const Name& name, double factor) {
-    data_.combinations.push_back({group, find(data_.group_names, name, s, "group"), factor});
+    append(data_.combinations, {group, find(data_.group_names, name, s, "group"), factor}, s);
     if (data_.combinations.back().column >= group) fail(s.card.line, "a D card combines earlier groups only");
   });
 }
@@ -188,23 +199,23 @@ void Sections::read_bounds(Statement& s) {
 
   const bool all = s.third.is(default_marker);
   const Index variable = all ? 0 : find(data_.variable_names, s.third, s, "variable");
+  const auto get = [&](const DefaultedValues& side) { return all ? side.default_value() : side[variable]; };
   const auto set = [&](DefaultedValues& side, double value) {
     all ? side.set_default(value) : side.set(variable, value);
   };
   const bool has_value = kind == 'L' || kind == 'U' || kind == 'X';
   const double value = !has_value ? 0 : (s.code.starts_with('Z') ? parameters_.real(s, 5) : s.number(4));
-  // MPS's two rules for a variable that still has the bounds 0 and ∞.
-  const bool untouched = data_.lower.default_value() == 0 && data_.upper.default_value() == infinity &&
-                         (all || (!data_.lower.is_set(variable) && !data_.upper.is_set(variable)));
-  if (untouched && (kind == 'M' || (kind == 'U' && value == 0))) {
-    set(data_.lower, -infinity);
-    set(data_.upper, 0);
-    return;
+  // Two old rules of MPS, for a variable whose bounds are 0 and ∞ at this point.
+  const bool standard = get(data_.lower) == 0 && get(data_.upper) >= infinite_bound;
+  const bool frees_lower = standard && kind == 'U' && value == 0, zeroes_upper = standard && kind == 'M';
+  if (frees_lower || (kind != 'U' && kind != 'P')) {
+    set(data_.lower, kind == 'L' || kind == 'X' ? value : -infinity);
+    if (frees_lower || get(data_.lower_is_implied) != 0) set(data_.lower_is_implied, frees_lower ? 1 : 0);
   }
-  if (kind == 'L' || kind == 'X') set(data_.lower, value);
-  if (kind == 'U' || kind == 'X') set(data_.upper, value);
-  if (kind == 'R' || kind == 'M') set(data_.lower, -infinity);
-  if (kind == 'R' || kind == 'P') set(data_.upper, infinity);
+  if (zeroes_upper || (kind != 'L' && kind != 'M')) {
+    set(data_.upper, kind == 'R' || kind == 'P' ? infinity : value);
+    if (zeroes_upper || get(data_.upper_is_implied) != 0) set(data_.upper_is_implied, zeroes_upper ? 1 : 0);
+  }
 }
 
 void Sections::read_start(Statement& s) {
@@ -214,7 +225,8 @@ void Sections::read_start(Statement& s) {
   if (!in_first_vector(s) || kind == "FR") return;
   for_each_pair(s, [&](const Name& name, double value) {
     if (name.is(default_marker)) {
-      if (kind != "M") data_.start.set_default(value);
+      // CUTEst starts a variable that is first mentioned later at 0, though it gives it the default bounds.
+      if (kind != "M") data_.start.set_default(value, data_.variable_names.size());
       return;
     }
     // Starting multipliers, which name groups, are not used.
@@ -232,7 +244,8 @@ void Sections::read_quadratic(Statement& s) {
   if (!plain_code(s).empty()) unknown_code(s);
   const Index row = find(data_.variable_names, s.second, s, "variable");
   for_each_pair(s, [&](const Name& name, double value) {
-    append(data_.quadratic, {row, find(data_.variable_names, name, s, "variable"), value}, s);
+    append(section_ == "QMATRIX" ? data_.matrix : data_.quadratic,
+           {row, find(data_.variable_names, name, s, "variable"), value}, s);
   });
 }
 

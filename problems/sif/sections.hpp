@@ -20,6 +20,14 @@ class Sections {
   void open(const Card& indicator);
   void read(Statement& statement) { (this->*reader_)(statement); }
 
+  /// What a card of the current section adds to the model.
+  struct Yield {
+    std::string_view named;  ///< what field 2 names, if a new name there makes a new one
+    std::string_view terms;
+    int count = 0;  ///< of those terms
+  };
+  Yield yield_of(const Statement& s) const;
+
  private:
   void read_preamble(Statement& s);
   void read_variables(Statement& s);

@@ -1,5 +1,5 @@
 # Without THALWEG_FUZZ the targets are only compiled, which keeps them from going stale.
-foreach(parser sif fortran mps nl matpower point options csv)
+foreach(parser sif fortran fortran_routines mps nl matpower point options csv)
   if(THALWEG_FUZZ)
     add_executable(fuzz_${parser} ${parser}_fuzzer.cpp)
     target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)

@@ -1,3 +1,4 @@
+#include <ctime>
 #include <sstream>
 
 #include "algorithms/verdicts/point_evaluation.hpp"
@@ -178,9 +179,79 @@ TEST(Sif, TemporariesGlobalsAndConditions) {
   EXPECT_THAT(negative.gradient, ElementsAre(2));
 }
 
-TEST(Sif, FortranSubroutinesAreRefused) {
-  EXPECT_THAT(refusal(one_element + "TEMPORARIES; F|BESSEL; ENDATA"),
-              StartsWith("t.sif:16: BESSEL is an external Fortran routine"));
+TEST(Sif, AssignmentsAfterTheFCardServeOnlyTheDerivatives) {
+  const std::string head = one_element + "TEMPORARIES; R|Y; INDIVIDUALS; T|T;";
+  EXPECT_EQ(evaluate(head + "A|Y||2 * V; F|||Y; A|Y||2; G|V||Y; ENDATA", {5}).objective, 10);
+  EXPECT_EQ(evaluate(head + "F|||Y; A|Y||3 * V; ENDATA", {5}).objective, 15);
+}
+
+TEST(Sif, AStrayRCardAmongTheParametersIsIgnored) { EXPECT_EQ(real_after("RE|R||2; R|R||3"), 2); }
+
+TEST(Sif, AVariableThatComesLaterGetsTheDefaultBoundsButStartsAtZero) {
+  const ProblemData data =
+      read(
+          "VARIABLES; |X; BOUNDS; LO|B|'DEFAULT'|-1; UP|B|'DEFAULT'|4; START POINT; "
+          "V|S|'DEFAULT'|2; ELEMENT TYPE; EV|T|V; ELEMENT USES; T|E|T; V|E|V||LATE; ENDATA")
+          .data();
+  EXPECT_THAT(data.x_start, ElementsAre(2, 0));
+  EXPECT_THAT(data.x_lower, ElementsAre(-1, -1));
+  EXPECT_THAT(data.x_upper, ElementsAre(4, 4));
+}
+
+TEST(Sif, UpZeroAndMiLookAtTheBoundsAsTheyAreThen) {
+  const ProblemData data = read(
+                               "VARIABLES; |A; |B; |C; |D; |E; BOUNDS; LO|S|A|0; UP|S|A|0; LO|S|B|0; MI|S|B;"
+                               "UP|S|C|0; LO|S|C|-1; MI|S|D; UP|S|D|5; UP|S|E|3; UP|S|E|0; ENDATA")
+                               .data();
+  EXPECT_THAT(data.x_lower, ElementsAre(-infinity, -infinity, -1, -infinity, 0));
+  EXPECT_THAT(data.x_upper, ElementsAre(0, 0, 0, 5, 0));
+  EXPECT_THAT(data.notes, ElementsAre("an upper bound of 0 removes the lower bound of 0, as in CUTEst: A",
+                                      "MI also sets the upper bound to 0, as in CUTEst: B"));
+}
+
+TEST(Sif, QmatrixCountsOnceWhetherItListsOneTriangleOrBoth) {
+  const std::string triangle = "VARIABLES; |X; |Y; QMATRIX; |X|X|4|Y|3;";
+  EXPECT_EQ(evaluate(triangle + "ENDATA", {1, 10}).objective, 32);
+  EXPECT_EQ(evaluate(triangle + "|Y|X|3; ENDATA", {1, 10}).objective, 32);
+  EXPECT_THAT(read(triangle + "|Y|X|3; ENDATA").data().notes, ElementsAre(HasSubstr("both triangles")));
+}
+
+// Run in full, each of these takes seconds to minutes before it meets its limit.
+TEST(Sif, LoopsBeyondALimitAreRefusedBeforeTheyRun) {
+  std::string doubling = "VARIABLES; |X; GROUPS; E|G0|X|1;", nest;
+  for (int k = 0; k < 32; ++k) {
+    const std::string last = "|G" + std::to_string(k) + "|1";
+    doubling += "DE|G" + std::to_string(k + 1) + last + last + ";";
+    nest += "DO|I" + std::to_string(k) + "|1||2;";
+  }
+  const std::pair<std::string, const char*> cases[] = {
+      {"VARIABLES; DO|I|1||2; DO|J|1||40000000; X|X(I,J); ND|",
+       "3: the loop would make more than 50000000 var"},
+      {"VARIABLES; DO|I|1||40000000; X|X(I); ND|; DO|I|1||40000000; X|Y(I); ND|",
+       "6: the loop would make more"},
+      {"GROUPS; DO|I|1||20000; DO|J|1||I; XN|G(I,J); ND|",
+       "3: the loop would make more than 50000000 groups"},
+      {"DO|I|1||90000000; AE|P(I)||1; ND|", "2: the loop would make more than 50000000 real parameters"},
+      {"IE|K||0; DO|I|1||90000000; IA|K|K|1; AE|P(K)||1; ND|",
+       "3: the loop would make more than 50000000 real"},
+      {"VARIABLES; |X; GROUPS; DO|I|1||3; DO|J|1||90000000; N|G|X|1; ND|",
+       "5: the loop would make more than 200000000 linear terms"},
+      {"DO|I|1||99999; IA|K|I|-1; DO|J|1||K; ND|", "2: the loops repeat more than 2000000000 cards"},
+      {"DO|I|1||30; DO|J|1||99999999; ND|", "2: the loops repeat more than 2000000000 cards"},
+      {"DO|I|1||99999999; ND|; DO|I|1||999999999; ND|", "4: a loop of 999999999 passes: the limit is"},
+      {nest + "ND|", "2: the loops repeat more than 2000000000 cards"},
+      {doubling + "RHS", "32: more than 200000000 terms"}};
+  const std::clock_t start = std::clock();
+  for (const auto& [cards, message] : cases)
+    EXPECT_THAT(refusal(cards + "; ENDATA"), StartsWith(std::string("t.sif:") + message));
+  EXPECT_LT(std::clock() - start, 3 * CLOCKS_PER_SEC);
+}
+
+TEST(Sif, ALoopThatOnlySeemsLongIsRun) {
+  // The inner length falls from a million to nothing, which the first pass does not show.
+  EXPECT_EQ(
+      real_after("IE|N||999999; IE|S||0; DO|I|1||5000; DO|J|1||N; IA|S|S|1; OD|J; IE|N||0; ND|; RI|R|S"),
+      999999);
 }
 
 TEST(Sif, ErrorsNameTheLineAndTheCause) {
