@@ -115,7 +115,7 @@ TEST(Mps, EveryTypeOfBound) {
                                                            {"UI b x 7", 0, 7},
                                                            {"LO b x -Inf; UP b x 1e30", -infinity, infinity}};
   for (const auto& [bounds, lower, upper] : cases) {
-    const ProblemData data = read_mps(two_columns + "BOUNDS; " + bounds + ";ENDATA").data();
+    const ProblemData data = read_mps((two_columns + "BOUNDS; ").append(bounds).append(";ENDATA")).data();
     EXPECT_EQ(std::pair(data.x_lower[0], data.x_upper[0]), std::pair(lower, upper)) << bounds;
   }
   EXPECT_THAT(read_mps(two_columns + "BOUNDS; UP b y -1;ENDATA").data().notes,

@@ -279,6 +279,7 @@ TEST(SifRoutines, ErrorsNameTheLineAndTheCause) {
       {"SELECT CASE (1); END", "26: 'SELECTCASE(1)' is not a Fortran 77 statement"},
       {"READ (5, *) F; END", "26: a routine cannot read input"},
       {"COMPLEX Z; END", "26: complex numbers are not supported"},
+      {"INTRINSIC SIN; CALL S(SIN); END; SUBROUTINE S(Q); END", "27: passing the intrinsic function SIN"},
       {"ENTRY H(X); END", "26: ENTRY is not supported"},
       {"DIMENSION A(99999, 99999); F = A(1, 1); END",
        "27: the Fortran needs more storage than the limit of 8000000"},

@@ -221,7 +221,7 @@ TEST(Sif, LoopsBeyondALimitAreRefusedBeforeTheyRun) {
   std::string doubling = "VARIABLES; |X; GROUPS; E|G0|X|1;", nest;
   for (int k = 0; k < 32; ++k) {
     const std::string last = "|G" + std::to_string(k) + "|1";
-    doubling += "DE|G" + std::to_string(k + 1) + last + last + ";";
+    doubling.append("DE|G").append(std::to_string(k + 1)).append(last).append(last).append(";");
     nest += "DO|I" + std::to_string(k) + "|1||2;";
   }
   const std::pair<std::string, const char*> cases[] = {

@@ -203,12 +203,15 @@ class DeclarationReader {
     } else if (take_word(text, "EXTERNAL")) {
       take_word(text, "::");
       for (const std::string_view name : split_outside(text)) compiler_.symbol(name).external = true;
+    } else if (take_word(text, "INTRINSIC")) {
+      take_word(text, "::");
+      for (const std::string_view name : split_outside(text)) compiler_.symbol(name).intrinsic = true;
     } else if (take_word(text, "EQUIVALENCE")) {
       for (std::string_view list : split_outside(text))
         unit_.equivalences.push_back({line(), take_parenthesised(list, line())});
     } else {
       // All storage is static, so SAVE has nothing to add.
-      return text.starts_with("SAVE") || text.starts_with("INTRINSIC") || text.starts_with("FORMAT(");
+      return text.starts_with("SAVE") || text.starts_with("FORMAT(");
     }
     return true;
   }

@@ -256,6 +256,8 @@ Program::Argument ExpressionCompiler::pass(std::string_view text) {
   if (const std::string_view name = take_name(rest); !name.empty() && !bound_.contains(name)) {
     Symbol& named = symbol(name);
     if (named.character) return pass_number(0);
+    if (rest.empty() && named.intrinsic)
+      fail(line_, "passing the intrinsic function {} is not supported", name);
     if (rest.empty() && named.dummy) return {*named.address, program_.region_of[*named.address]};
     if (rest.empty() && named.external && (library_.has(name) || scope_.temporaries == nullptr)) {
       const Index routine = library_.request(name, line_);

@@ -25,6 +25,7 @@ struct Symbol {
   std::optional<FortranType> type;  ///< if it is declared
   bool character = false;
   bool external = false;
+  bool intrinsic = false;
   bool dummy = false;  ///< then `address` is that of the word that points to it
   std::string bounds;  ///< of an array, as written
   std::optional<double> constant;
