@@ -53,7 +53,13 @@ target_compile_definitions(thalweg_tests PRIVATE
   THALWEG_SOURCE_DIR="${PROJECT_SOURCE_DIR}" THALWEG_PROGRAM_FILE="$<TARGET_FILE:thalweg_program>")
 target_link_libraries(thalweg_tests PRIVATE
   thalweg_commands nlohmann_json::nlohmann_json ZLIB::ZLIB thalweg::blas thalweg::asl)
-add_dependencies(thalweg_tests thalweg_program)
+add_dependencies(thalweg_tests thalweg_program imported_functions)
+
+# A library for $AMPLFUNC. It is built against AMPL's own header, and so checks our declarations of that interface.
+enable_language(C)
+add_library(imported_functions MODULE support/imported_functions.c)
+target_include_directories(imported_functions SYSTEM PRIVATE ${THALWEG_ASL_INCLUDE_DIR})
+target_link_libraries(imported_functions PRIVATE m)
 
 # These link what users link.
 thalweg_test_program(thalweg_guest_tests interfaces/batch_test.cpp interfaces/guest_test.cpp)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "core/errors.hpp"
 
@@ -12,6 +13,7 @@ namespace {
 
 // What an operand may have, and stay in its users' patterns.
 constexpr int most_variables = 24, most_operations = 1000, most_shared_operations = 250;
+constexpr int most_shared_curvatures = 10'000;  ///< operations times the square of the variables
 /// Once a chain of shared expressions has been cut, cutting it at every link gives the fewest shapes.
 constexpr int most_nested_operations = 8;
 
@@ -55,10 +57,34 @@ NodeId Formula::set_aside(NodeId id, bool shared) {
                nodes_[id].nested ? scattered : id});
 }
 
+/// Stops soon after `most`.
+int Formula::count_distinct_nodes(NodeId root, int most) {
+  visits_.resize(nodes_.size());
+  ++visit_;
+  int count = 0;
+  for (open_.assign(1, root); !open_.empty() && count <= most; ++count) {
+    const Node& node = nodes_[open_.back()];
+    open_.pop_back();
+    for (int k = 0; k < operand_count(node.op); ++k) {
+      const NodeId operand = node.operand[k];
+      if (operand_count(nodes_[operand].op) > 0 && std::exchange(visits_[operand], visit_) != visit_)
+        open_.push_back(operand);
+    }
+  }
+  return count;
+}
+
 NodeId Formula::share(NodeId id) {
-  return exceeds(id, nodes_[id].nested ? most_nested_operations : most_shared_operations)
-             ? set_aside(id, true)
-             : id;
+  Node& node = nodes_[id];
+  if (!exceeds(id, node.nested ? most_nested_operations : most_shared_operations)) return id;
+  if (node.nested || exceeds(id, std::numeric_limits<int>::max())) return set_aside(id, true);
+  // The tree of a few Runge–Kutta stages is huge, but their graph is small, and is best as one pattern.
+  const int variables = std::max(1, std::popcount(node.variables));
+  const int most = std::min(most_shared_operations, most_shared_curvatures / (variables * variables));
+  const int distinct = count_distinct_nodes(id, most);
+  if (distinct > most) return set_aside(id, true);
+  node.size = distinct;
+  return id;
 }
 
 NodeId Formula::apply(Op op, NodeId a, NodeId b, NodeId c) {

@@ -21,7 +21,7 @@ class Formula {
 
   struct Node : ExpressionGraph::Node {
     std::uint64_t variables = 0;  ///< a bit for each, which several may share
-    std::uint16_t size = 1;       ///< of its tree, as far as that fits
+    std::uint16_t size = 1;       ///< an upper limit on its nodes, as far as that fits
     std::uint8_t terms = 1;       ///< of the sum that it is, at most 255
     bool nested = false;          ///< it depends on something that is set aside, or on a definition
     /// The one expression through which it depends on the variables, if that is a long sum or set aside, and
@@ -60,9 +60,14 @@ class Formula {
 
   NodeId push(const Node& node);
   bool exceeds(NodeId id, int size) const;
+  int count_distinct_nodes(NodeId root, int most);
   NodeId set_aside(NodeId id, bool shared);
 
   std::vector<Node> nodes_;
+  // For count_distinct_nodes.
+  std::vector<std::int64_t> visits_;
+  std::int64_t visit_ = 0;
+  std::vector<NodeId> open_;
 };
 
 }  // namespace thalweg
