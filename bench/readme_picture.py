@@ -32,7 +32,7 @@ def main() -> None:
     axes.plot(*path, "o-", color="darkorange", markersize=4, linewidth=1.2, label="iterates")
     axes.plot(*path[:, -1], "*", color="white", markeredgecolor="black", markersize=14, label="solution")
     axes.set(xlim=(-1.6, 1.6), ylim=(-0.4, 1.3), xlabel="x[0]", ylabel="x[1]", aspect="equal")
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower left")
     figure.savefig(sys.argv[1], dpi=110)
 
 

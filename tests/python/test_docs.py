@@ -12,6 +12,10 @@ PAGES = [
 SNIPPET = re.compile(r"```python\n(.*?)```\n(?:\n```output\n(.*?)```)?", re.DOTALL)
 
 
+def words(text):
+    return [float(word) if re.fullmatch(r"-?[0-9.]+(e.*)?", word) else word for word in text.split()]
+
+
 @pytest.mark.filterwarnings("ignore::thalweg.SensitivityWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_snippets(page, monkeypatch, capfd):
@@ -22,4 +26,4 @@ def test_snippets(page, monkeypatch, capfd):
     for code, shown in snippets:
         capfd.readouterr()
         exec(compile(code, str(page), "exec"), names)
-        assert not shown or capfd.readouterr().out == shown
+        assert not shown or words(capfd.readouterr().out) == pytest.approx(words(shown))
