@@ -5,7 +5,7 @@
 
 namespace thalweg::ipopt {
 
-/// The functions that a program has given to CreateIpoptProblem.
+/// The functions that a program has given, with the signatures of Ipopt's C interface.
 struct ClientFunctions {
   Index jacobian_entries, hessian_entries, first_index;
   Eval_F_CB objective;

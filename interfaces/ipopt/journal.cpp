@@ -10,7 +10,14 @@
 
 namespace thalweg::ipopt {
 
-Journal::Journal(Settings& settings, std::ostream& out, std::ostream& err) : settings_(settings), out_(out) {
+Journal::Journal(Settings& settings, std::ostream& out, std::ostream& err)
+    : Journal(
+          settings, [&out](int /*level*/, std::string_view line) { out << line << '\n'
+                                                                       << std::flush; },
+          err) {}
+
+Journal::Journal(Settings& settings, Console console, std::ostream& err)
+    : settings_(settings), console_(std::move(console)) {
   if (!settings.output_file.empty()) {
     check_writable(settings.output_file);
     file_.open(settings.output_file);
@@ -20,7 +27,7 @@ Journal::Journal(Settings& settings, std::ostream& out, std::ostream& err) : set
 }
 
 void Journal::write(int level, std::string_view line) {
-  if (settings_.print_level >= level) out_ << line << '\n' << std::flush;
+  if (settings_.print_level >= level) console_(level, line);
   if (file_.is_open() && settings_.file_print_level >= level) file_ << line << '\n' << std::flush;
 }
 
@@ -67,7 +74,8 @@ void Journal::end(const Result& result) {
       {"Overall NLP error.......", std::max(result.violation, result.stationarity)}};
   for (const auto& [label, value] : figures)
     summary(fmt::format("{0}: {1:24.16e}  {1:24.16e}", label, value));
-  summary(fmt::format("\nTotal seconds in thalweg = {:.3f}\n\nEXIT: {}", result.seconds.solve,
+  // Clients find the time under Ipopt's name.
+  summary(fmt::format("\nTotal seconds in IPOPT = {:.3f}\n\nEXIT: {}", result.seconds.solve,
                       exit_message(result.status)));
   if (!result.message.empty()) summary("Note: " + result.message + '.');
 }

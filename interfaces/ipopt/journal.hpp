@@ -12,27 +12,29 @@ namespace thalweg::ipopt {
 /// digit.
 class Journal {
  public:
+  using Console = std::function<void(int level, std::string_view line)>;
+  static constexpr int brief = 1, detailed = 5;  ///< print levels
+
   /// Prints the settings' warnings to `err`, and clears them. Throws an Error if the output file cannot be
   /// written.
   Journal(Settings& settings, std::ostream& out, std::ostream& err);
+  Journal(Settings& settings, Console console, std::ostream& err);
 
   /// Logs the model's name and notes.
   void begin(const ProblemData& data);
   void detail(std::string_view line) { write(detailed, line); }
   void summary(std::string_view line) { write(brief, line); }
+  void iteration(const Progress& now);
   void end(const Result& result);
 
   /// Callbacks that log, and then ask `go_on`.
   Callbacks callbacks(std::function<bool(const Progress&)> go_on);
 
  private:
-  static constexpr int brief = 1, detailed = 5;
-
   void write(int level, std::string_view line);
-  void iteration(const Progress& now);
 
   const Settings& settings_;
-  std::ostream& out_;
+  Console console_;
   std::ofstream file_;
 };
 

@@ -17,4 +17,9 @@ struct BoundMultipliers {
   double lower = 0, upper = 0;
 };
 
+/// Ipopt maximises by a negative scale.
+inline double signed_objective_scale(const ProblemData& data) {
+  return data.maximise ? -data.objective_scale : data.objective_scale;
+}
+
 }  // namespace thalweg::ipopt

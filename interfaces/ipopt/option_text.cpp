@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
+#include "core/text.hpp"
 
 namespace thalweg::ipopt {
 namespace {
@@ -47,6 +48,17 @@ std::vector<Setting> split_settings(std::string_view text) {
     text.remove_prefix(1);
   }
   return settings;
+}
+
+void for_each_setting(std::string_view text, std::string_view file,
+                      const std::function<void(const Setting&)>& use) {
+  for (int line = 1; !text.empty(); ++line) {
+    try {
+      for (const Setting& setting : split_settings(take_line(text))) use(setting);
+    } catch (const Error& error) {
+      throw InputError(file, line, error.what());
+    }
+  }
 }
 
 std::vector<Setting> settings_in_arguments(const std::vector<std::string>& arguments) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/errors.hpp"
 #include "core/files.hpp"
@@ -18,6 +19,7 @@ namespace {
 /// An option's value, as Ipopt reads it: in any letter case, and with Fortran's exponents.
 struct Given {
   std::string_view name, text;
+  mutable std::optional<int> chosen{};
 
   [[noreturn]] void refuse(std::string_view allowed) const {
     throw Error(fmt::format("option {} cannot be '{}': it takes {}", name, text, allowed));
@@ -46,10 +48,11 @@ struct Given {
   std::size_t choice(std::initializer_list<std::string_view> words) const {
     const auto found = std::ranges::find(words, upper_case(text), upper_case);
     if (found == words.end()) refuse(fmt::format("{}", fmt::join(words, "|")));
-    return found - words.begin();
+    return *(chosen = found - words.begin());
   }
 
-  bool yes() const { return choice({"no", "yes"}) == 1; }
+  bool yes() const { return choice({"yes", "no"}) == 0; }
+  bool by_differences() const { return choice({"exact", "finite-difference-values"}) == 1; }
 };
 
 void set_linear_solver(Settings& settings, const Given& value) {
@@ -106,6 +109,12 @@ const std::vector<Translation>& translations() {
       {{"limited_memory_max_history"},
        "`--lbfgs-memory`",
        [](S s, V v) { s.options.lbfgs_memory = std::clamp(v.whole(), 1, 100); }},
+      {{"gradient_approximation"},
+       "`finite-difference-values` takes a program's gradient from differences of second order",
+       [](S s, V v) { s.difference_gradient = v.by_differences(); }},
+      {{"jacobian_approximation"},
+       "the same for its Jacobian",
+       [](S s, V v) { s.difference_jacobian = v.by_differences(); }},
       {{"linear_solver"},
        "`--linear-solver`. A solver that only Ipopt has draws a warning, and means `auto`",
        set_linear_solver},
@@ -128,7 +137,7 @@ const std::vector<Translation>& translations() {
        "an upper bound of this or more is none; default 10¹⁹",
        [](S s, V v) { s.no_upper_bound = v.number(); }},
       {{"derivative_test"},
-       "any value but `none` logs the wrong entries of a C program's derivatives",
+       "any value but `none` logs the wrong entries of a program's derivatives",
        [](S s, V v) {
          s.test_derivatives = v.choice({"none", "first-order", "second-order", "only-second-order"}) > 0;
        }},
@@ -152,30 +161,37 @@ const std::vector<Translation>& translations() {
   return table;
 }
 
+const Translation* find_translation(std::string_view name) {
+  for (const Translation& translation : translations()) {
+    if (std::ranges::find(translation.names, name) != translation.names.end()) return &translation;
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 void Settings::warn(std::string_view name, std::string message) {
   if (warned.emplace(name).second) warnings.push_back(std::move(message));
 }
 
-void Settings::set(std::string_view name, std::string_view value) {
-  for (const Translation& translation : translations()) {
-    if (std::ranges::find(translation.names, name) != translation.names.end())
-      return translation.set(*this, {name, value});
+std::optional<int> Settings::set(std::string_view name, std::string_view value) {
+  if (!is_option(name)) {
+    unknown_name = name;
+    throw Error(unknown_option_message(name));
   }
-  if (find_option(name) != nullptr) return options.set(name, value);
-  if (!is_unused_option(name)) throw Error(fmt::format("neither thalweg nor Ipopt has an option '{}'", name));
-  warn(name, fmt::format("Ipopt's option {} has no meaning in thalweg, and is ignored", name));
+  const Given given{name, value};
+  if (const Translation* translation = find_translation(name)) {
+    translation->set(*this, given);
+  } else if (find_option(name) != nullptr) {
+    options.set(name, value);
+  } else {
+    warn(name, fmt::format("Ipopt's option {} has no meaning in thalweg, and is ignored", name));
+  }
+  return given.chosen;
 }
 
 void Settings::set_from_text(std::string_view text, std::string_view file) {
-  for (int line = 1; !text.empty(); ++line) {
-    try {
-      for (const auto& [name, value] : split_settings(take_line(text))) set(name, value);
-    } catch (const Error& error) {
-      throw InputError(file, line, error.what());
-    }
-  }
+  for_each_setting(text, file, [&](const Setting& setting) { set(setting.first, setting.second); });
 }
 
 void Settings::read_option_file() {
@@ -205,6 +221,48 @@ void Settings::apply_to(ProblemData& data, UserScales scales) const {
   for (std::vector<double>* upper : {&data.x_upper, &data.c_upper})
     std::ranges::replace_if(*upper, [&](double bound) { return bound >= no_upper_bound; }, infinity);
 }
+
+bool is_option(std::string_view name) {
+  return find_translation(name) != nullptr || find_option(name) != nullptr || is_unused_option(name);
+}
+
+std::string unknown_option_message(std::string_view name) {
+  return fmt::format("neither thalweg nor Ipopt has an option '{}'", name);
+}
+
+std::optional<std::string> default_value(std::string_view name) {
+  const Settings initial;
+  const auto text = [](auto value) { return fmt::to_string(value); };
+  const std::map<std::string_view, std::string> under_ipopts_names{
+      {"max_wall_time", text(initial.wall_time)},
+      {"max_cpu_time", text(initial.cpu_time)},
+      {"mu_strategy", initial.options.barrier_rule},
+      {"hessian_approximation", "exact"},
+      {"gradient_approximation", "exact"},
+      {"jacobian_approximation", "exact"},
+      {"limited_memory_max_history", text(initial.options.lbfgs_memory)},
+      {"warm_start_init_point", "no"},
+      {"nlp_scaling_method", "gradient-based"},
+      {"obj_scaling_factor", text(initial.objective_factor)},
+      {"nlp_lower_bound_inf", text(initial.no_lower_bound)},
+      {"nlp_upper_bound_inf", text(initial.no_upper_bound)},
+      {"constr_viol_tol", text(initial.options.acceptable_tol)},
+      {"dual_inf_tol", text(initial.options.acceptable_tol)},
+      {"compl_inf_tol", text(initial.options.acceptable_tol)},
+      {"derivative_test", "none"},
+      {"derivative_test_tol", text(initial.derivative_tolerance)},
+      {"print_level", text(initial.print_level)},
+      {"file_print_level", text(initial.file_print_level)},
+      {"output_file", initial.output_file},
+      {"option_file_name", "ipopt.opt"},
+      {"sb", "no"}};
+  if (const auto found = under_ipopts_names.find(name); found != under_ipopts_names.end())
+    return found->second;
+  const OptionSpec* own = find_option(name);
+  return own != nullptr ? std::optional(own->value(initial.options)) : std::nullopt;
+}
+
+double option_number(std::string_view name, std::string_view text) { return Given{name, text}.number(); }
 
 std::string option_reference() {
   std::string table = "| Ipopt's option | in thalweg |\n|---|---|\n";

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -18,8 +19,9 @@ struct UserScales {
 
 /// Options under Ipopt's names, or under thalweg's own. docs/ipopt.md lists them.
 struct Settings {
-  /// Throws an Error for a name that neither solver has, or a value out of range.
-  void set(std::string_view name, std::string_view value);
+  /// Throws an Error for a name that neither solver has, or a value out of range. Returns the value's place
+  /// among the choices, if the option has any.
+  std::optional<int> set(std::string_view name, std::string_view value);
 
   /// Sets the options in the text of an option file. Throws InputError, naming `file`.
   void set_from_text(std::string_view text, std::string_view file);
@@ -42,11 +44,21 @@ struct Settings {
   double derivative_tolerance = 1e-4;
   int print_level = 5, file_print_level = 5;
   bool warm_start = false, user_scaling = false, test_derivatives = false, want_solution_file = false;
+  bool difference_gradient = false, difference_jacobian = false;
   std::string output_file;
   std::optional<std::string> option_file;
+  std::string unknown_name;  ///< the last that `set` has refused
   std::vector<std::string> warnings;
   std::set<std::string, std::less<>> warned;
 };
+
+bool is_option(std::string_view name);
+std::string unknown_option_message(std::string_view name);
+/// Empty for an option that thalweg ignores, or that has no default.
+std::optional<std::string> default_value(std::string_view name);
+
+/// A number as Ipopt reads it, perhaps with Fortran's exponent. Throws an Error that names the option.
+double option_number(std::string_view name, std::string_view text);
 
 /// The options that have a meaning here, as a Markdown table.
 std::string option_reference();

@@ -1,6 +1,6 @@
 #pragma once
 
-/* The version of Ipopt whose C interface thalweg's stand-in has. */
+/* The version of Ipopt whose interfaces thalweg's stand-in has. */
 #define IPOPT_VERSION "3.14.19"
 #define IPOPT_VERSION_MAJOR 3
 #define IPOPT_VERSION_MINOR 14

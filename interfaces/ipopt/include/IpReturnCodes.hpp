@@ -1,0 +1,7 @@
+#pragma once
+
+namespace Ipopt {
+
+#include "IpReturnCodes_inc.h"
+
+}  // namespace Ipopt
