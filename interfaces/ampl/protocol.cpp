@@ -27,8 +27,7 @@ std::string model_file(const std::string& stub) {
   return model_format(stub) == ".NL" && !std::filesystem::exists(stub + ".nl", ignored) ? stub : stub + ".nl";
 }
 
-ipopt::Settings gather_settings(const std::vector<std::string>& arguments) {
-  ipopt::Settings settings;
+void read_settings(ipopt::Settings& settings, const std::vector<std::string>& arguments) {
   for (const char* variable : {"ipopt_options", "thalweg_options"}) {
     const char* text = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): nothing here sets one
     try {
@@ -40,6 +39,19 @@ ipopt::Settings gather_settings(const std::vector<std::string>& arguments) {
   }
   for (const auto& [name, value] : ipopt::settings_in_arguments(arguments)) settings.set(name, value);
   settings.read_option_file();
+}
+
+ipopt::Settings gather_settings(const std::vector<std::string>& arguments, std::ostream& out) {
+  ipopt::Settings settings;
+  try {
+    read_settings(settings, arguments);
+  } catch (const Error&) {
+    // Clients look for these words in the log.
+    if (!settings.unknown_name.empty())
+      out << fmt::format("Read Option: \"{}\". It is not a valid option.\n", settings.unknown_name);
+    out << "EXIT: OPTION_INVALID\n" << std::flush;
+    throw;
+  }
   return settings;
 }
 
@@ -65,6 +77,18 @@ WarmStart warm_start_of(const nl::File& file) {
   return start;
 }
 
+/// Where the presolve alone has moved the start to a solution, that is an iteration. Ipopt's clients take
+/// none to mean that nothing has moved, and otherwise divide by the count.
+void count_first_move(const ProblemData& data, Result& result, ipopt::Journal& journal) {
+  if (result.iterations > 0 || !is_solved(result.status) || result.x == data.x_start) return;
+  result.iterations = 1;
+  journal.iteration({.iteration = 1,
+                     .objective = result.objective,
+                     .violation = result.violation,
+                     .stationarity = result.stationarity,
+                     .primal_step = 1});
+}
+
 }  // namespace
 
 bool is_request(const std::vector<std::string>& arguments) {
@@ -78,7 +102,7 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   const bool from_ampl = std::erase(arguments, "-AMPL") > 0;
   if (arguments.empty()) throw Error("-AMPL needs a model: thalweg stub[.nl] -AMPL [name=value]...");
   const std::string path = model_file(arguments[0]), solution_file = model_stem(path).string() + ".sol";
-  ipopt::Settings settings = gather_settings({arguments.begin() + 1, arguments.end()});
+  ipopt::Settings settings = gather_settings({arguments.begin() + 1, arguments.end()}, out);
   const bool write_solution = from_ampl || settings.want_solution_file;
 
   nl::File file = blaming(path, [&] { return nl::read_file(path, Integers::relax); });
@@ -92,9 +116,10 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   if (!file.header.integer_ranges.empty())
     err << "thalweg: warning: integer variables are treated as continuous\n";
   SolveWatch watch(infinity, nullptr);
-  const Result result = Engine(settings.solver_options(), ranks)
-                            .run(problem, settings.warm_start ? &start : nullptr,
-                                 journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
+  Result result = Engine(settings.solver_options(), ranks)
+                      .run(problem, settings.warm_start ? &start : nullptr,
+                           journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
+  count_first_move(problem.data(), result, journal);
   journal.end(result);
   if (!write_solution) return exit_status(result.status);
   const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),

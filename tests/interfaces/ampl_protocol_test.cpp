@@ -51,6 +51,15 @@ TEST_F(AmplProtocol, EveryOutcomeWritesASolutionWithItsCode) {
   EXPECT_THAT(failed.message, HasSubstr("sqrt("));
 }
 
+TEST_F(AmplProtocol, NoIterationsMeanThatTheStartWasASolution) {
+  const std::string text = NlModel{{"3"}, "n0", {{"v0", "4_2"}}}.text();
+  EXPECT_THAT(answer(text).x, near({2}, 1e-12));
+  EXPECT_THAT(out.str(), ::testing::AllOf(HasSubstr("\n   1   0.0"), HasSubstr("Iterations....: 1\n")));
+  answer(text + "x1\n0 2\n");
+  EXPECT_THAT(out.str(),
+              ::testing::AllOf(HasSubstr("Iterations....: 0\n"), HasSubstr("Total seconds in IPOPT =")));
+}
+
 TEST_F(AmplProtocol, AHeaderWithABoundToleranceIsEchoed) {
   EXPECT_THAT(answer(hs71.replace(0, 8, "g3 1 3 0 1e-7")).x, near(hs71_solution, 1e-6));
 }
@@ -85,6 +94,9 @@ TEST_F(AmplProtocol, BadInputWritesNoSolution) {
   for (const auto& [option, message] : cases) {
     EXPECT_EQ(run({file, "-AMPL", option}), 2);
     EXPECT_THAT(err.str(), HasSubstr(message));
+    EXPECT_THAT(out.str(), HasSubstr("OPTION_INVALID"));
+    EXPECT_EQ(out.str().starts_with("Read Option: \"tolerance\". It is not a valid option"),
+              option == "tolerance=1");
   }
   EXPECT_EQ(run({file}), 0);
   EXPECT_FALSE(std::filesystem::exists(path("stub.sol")));
