@@ -4,14 +4,16 @@
 //   repeat
 //     measure each equation against the size T of its own terms: r = g / T
 //     compute Newton's step A Δv = −g, and stop each variable short of its own bounds
-//     halve the step until ‖r‖ falls, or the next correction with the same A is shorter
+//     shorten the step until ‖r‖ falls, or the next correction with the same A is shorter: first to where
+//     it meets no bound, and then by halves
 //     if that fails, do the same with the minimiser of ‖r + A Δv / T‖² + ‖r‖² ‖Δv / d‖²
 //
 // An equation whose terms all shrink together is no nearer to holding in r, which keeps the iterate from
 // roots at infinity. The test on the next correction is Deuflhard's natural monotonicity. The second step is
 // Levenberg and Marquardt's, where d is the distance to the bound that descent leads to (Coleman and Li's
-// scaling): where a bound stops one variable, the others make up for it. The cautious form takes Newton's
-// step only if no bound is in its way.
+// scaling): where a bound stops one variable, the others make up for it. The cautious form is for a
+// system whose trouble is its bounds. It takes Newton's step only if no bound is in its way, and gives up if
+// that step fails.
 
 #include "algorithms/methods/methods.hpp"
 
@@ -45,6 +47,7 @@ class RootFinding final : public Method {
     const bool newton = parts_.steps.compute_root_step(parts_.step) &&
                         (!cautious_ || parts_.step.primal_length(boundary_fraction) == 1);
     if (newton && search(true)) return std::nullopt;
+    if (newton && cautious_) return Status::stalled;
     if (compute_damped_step() && search(false)) return std::nullopt;
     return Status::stalled;
   }
@@ -98,8 +101,13 @@ class RootFinding final : public Method {
     const double length = length_of(parts_.step);
     // Near a root that lies on a bound, the fraction tends to 1.
     const double fraction = std::max(boundary_fraction, 1 - length);
+    // A step that bounds bend has left the path to Newton's root, and halving it may leave it bent.
+    const auto shortened = [&](double lambda) {
+      const double unbent = newton && lambda == 1 ? parts_.step.primal_length(fraction) : 1;
+      return unbent >= shortest_step ? std::min(lambda / 2, unbent) : lambda / 2;
+    };
     int trials = 1;
-    for (double lambda = 1; lambda >= shortest_step; lambda /= 2, ++trials) {
+    for (double lambda = 1; lambda >= shortest_step; lambda = shortened(lambda), ++trials) {
       if (!iterate.try_clipped_step(parts_.step.v, lambda, fraction)) continue;
       const bool nearer = relative_residual(iterate.trial()) <= (1 - sufficient_fall * lambda) * residual_ ||
                           (newton && parts_.steps.solve_for_feasibility(iterate.trial(), correction_) &&
