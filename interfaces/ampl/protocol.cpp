@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "algorithms/solve.hpp"
@@ -89,6 +90,20 @@ void count_first_move(const ProblemData& data, Result& result, ipopt::Journal& j
                      .primal_step = 1});
 }
 
+/// After a verdict of infeasible, clients read the multipliers to learn what is in conflict. Any multiple of
+/// those shows the same, and Ipopt's are at most the penalty of its restoration phase.
+void take_multipliers_from_conflict(Result& result, bool maximise) {
+  constexpr double ipopts_penalty = 1000;
+  double largest = 0;
+  for (const double y : result.conflict.y) largest = std::max(largest, std::abs(y));
+  if (largest == 0) return;
+  const auto rescaled = [&](double multiplier) {
+    return multiplier / largest * (maximise ? -ipopts_penalty : ipopts_penalty);
+  };
+  std::ranges::transform(result.conflict.y, result.y.begin(), rescaled);
+  std::ranges::transform(result.conflict.z, result.z.begin(), rescaled);
+}
+
 }  // namespace
 
 bool is_request(const std::vector<std::string>& arguments) {
@@ -122,6 +137,7 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   count_first_move(problem.data(), result, journal);
   journal.end(result);
   if (!write_solution) return exit_status(result.status);
+  take_multipliers_from_conflict(result, problem.data().maximise);
   const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),
                                           result.message.empty() ? "" : " Note: ", result.message);
   write_file_atomically(solution_file, format_solution(file.header, problem.data(), result, message));

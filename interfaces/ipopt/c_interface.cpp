@@ -146,8 +146,16 @@ ApplicationReturnStatus IpoptSolve(IpoptProblem problem, ipnumber* x, ipnumber* 
     solve.copy_to(PointArrays{x, z_lower, z_upper, constraints, y}, false, n, m);
     return code;
   };
+  const auto run_unless_refused = [&] {
+    try {
+      return run();
+    } catch (const Refusal& refusal) {
+      say_why(refusal.what());
+      return refusal.code;
+    }
+  };
   const ApplicationReturnStatus code =
-      contain(run, for_error, Insufficient_Memory, NonIpopt_Exception_Thrown);
+      contain(run_unless_refused, for_error, Insufficient_Memory, NonIpopt_Exception_Thrown);
   problem->running = nullptr;
   return code;
 }

@@ -4,7 +4,6 @@
 #include <memory>
 #include <optional>
 
-#include "core/errors.hpp"
 #include "problems/callbacks/callback_problem.hpp"
 
 namespace thalweg::ipopt {
@@ -30,7 +29,10 @@ template <class Ask>
 std::optional<Triplets> ask_for_structure(Index entries, Index first_index, const Ask& ask) {
   // An index that the program leaves unset is then out of range.
   Triplets triplets{std::vector<Index>(entries, -1), std::vector<Index>(entries, -1)};
-  if (entries > 0 && !ask(triplets.rows.data(), triplets.columns.data())) return std::nullopt;
+  // Some programs tell this call by its arrays, which must then not be null even if they are empty.
+  triplets.rows.reserve(1);
+  triplets.columns.reserve(1);
+  if (!ask(triplets.rows.data(), triplets.columns.data())) return std::nullopt;
   return counted_from_zero(std::move(triplets), first_index);
 }
 
@@ -61,9 +63,12 @@ CallbackModel ClientFunctions::to_model(ProblemData data, void* user_data) const
                         user_data);
   };
   auto structure = ask_for_structure(jacobian_entries, first_index, [&](Index* rows, Index* columns) {
-    return jacobian(n, nullptr, false, m, jacobian_entries, rows, columns, nullptr, user_data);
+    return jacobian_entries == 0 ||
+           jacobian(n, nullptr, false, m, jacobian_entries, rows, columns, nullptr, user_data);
   });
-  if (!structure) throw Error("the Jacobian's callback returned false when asked for its structure");
+  if (!structure)
+    throw Refusal(Unrecoverable_Exception,
+                  "the Jacobian's callback returned false when asked for its structure");
   model.jacobian_entries = std::move(*structure);
 
   if (hessian == nullptr) return model;
@@ -71,7 +76,12 @@ CallbackModel ClientFunctions::to_model(ProblemData data, void* user_data) const
     return hessian(n, nullptr, false, 0, m, nullptr, false, hessian_entries, rows, columns, nullptr,
                    user_data);
   });
-  if (!structure) return model;
+  if (!structure && hessian_entries == 0) return model;
+  if (!structure) {
+    throw Refusal(Invalid_Option,
+                  "the Hessian's callback returned false when asked for its structure. To do without it, set "
+                  "hessian_approximation to limited-memory");
+  }
   model.hessian_entries = std::move(*structure);
   model.hessian = [=](In at, double weight, In multipliers, Out out) {
     const bool moved = x->update(at), changed = y->update(multipliers);

@@ -2,8 +2,15 @@
 
 #include "interfaces/ipopt/include/IpStdCInterface.h"
 #include "thalweg/callback_model.hpp"
+#include "thalweg/errors.hpp"
 
 namespace thalweg::ipopt {
+
+/// A program has refused what a solve needs. Ipopt has a code for each case.
+struct Refusal : Error {
+  Refusal(ApplicationReturnStatus status, const char* cause) : Error(cause), code(status) {}
+  ApplicationReturnStatus code;
+};
 
 /// The functions that a program has given, with the signatures of Ipopt's C interface.
 struct ClientFunctions {
@@ -14,8 +21,8 @@ struct ClientFunctions {
   Eval_Jac_G_CB jacobian;
   Eval_H_CB hessian;  ///< may be null
 
-  /// Asks for the derivatives' structures. Throws an Error if the Jacobian's is refused. A Hessian whose
-  /// structure is refused is left out.
+  /// Asks for the derivatives' structures, and throws a Refusal if the program withholds entries that it has
+  /// announced. A Hessian with no entries, whose structure is refused, is left out.
   CallbackModel to_model(ProblemData data, void* user_data) const;
 };
 

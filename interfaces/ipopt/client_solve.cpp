@@ -46,6 +46,13 @@ ClientSolve::ClientSolve(Client client, Settings& settings)
   model_ = client.functions.to_model(std::move(client.data), client.user_data);
   if (wants_hessian && !model_.hessian)
     settings.warn("hessian", "the program gives no Hessian, so it is approximated");
+  if (model_.hessian) {
+    model_.hessian = [this, hessian = std::move(model_.hessian)](auto... arguments) {
+      const bool defined = hessian(arguments...);
+      hessian_was_defined_ = defined || hessian_was_defined_.value_or(false);
+      return defined;
+    };
+  }
   if (settings.difference_gradient) difference_gradient(model_);
   if (settings.difference_jacobian) difference_jacobian(model_);
 }
@@ -68,8 +75,17 @@ ApplicationReturnStatus ClientSolve::run(Solver& solver, Journal& journal,
     return on_iteration(now);
   });
   result_ = warm_start_ ? solver.resume(model_, *warm_start_, callbacks) : solver.solve(model_, callbacks);
+  blame_hessian_if_never_defined(*result_);
   journal.end(*result_);
   return return_code(result_->status, limits_cpu_time_);
+}
+
+/// The solver steps past points with no Hessian, so it cannot tell that there is none anywhere.
+void ClientSolve::blame_hessian_if_never_defined(Result& result) const {
+  const bool gave_up = result.status == Status::iteration_limit || result.status == Status::stalled;
+  if (!gave_up || hessian_was_defined_.value_or(true)) return;
+  result.status = Status::evaluation_error;
+  result.message = "the Hessian's callback returned false at every point";
 }
 
 void ClientSolve::check_sizes(Index n, Index m) const {

@@ -26,6 +26,8 @@ class ClientSolve {
  public:
   /// Asks for the derivatives' structures, and may add warnings to the settings.
   ClientSolve(Client client, Settings& settings);
+  ClientSolve(const ClientSolve&) = delete;
+  ClientSolve& operator=(const ClientSolve&) = delete;
 
   ApplicationReturnStatus run(Solver& solver, Journal& journal,
                               const std::function<bool(const Progress&)>& on_iteration);
@@ -46,6 +48,7 @@ class ClientSolve {
   }
 
  private:
+  void blame_hessian_if_never_defined(Result& result) const;
   void check_sizes(Index n, Index m) const;
   CurrentIterate iterate(bool scaled, bool with_constraints) const;
 
@@ -53,6 +56,7 @@ class ClientSolve {
   std::optional<WarmStart> warm_start_;
   std::optional<double> derivative_tolerance_;
   bool limits_cpu_time_;
+  std::optional<bool> hessian_was_defined_;  ///< anywhere; empty until it is asked for
   Progress progress_;
   std::optional<Result> result_;
 };

@@ -55,6 +55,17 @@ def test_minimize_ipopt(hess):
     assert result.nit > 3
 
 
+@pytest.mark.parametrize(("structure", "code"), [("jacobianstructure", -100), ("hessianstructure", -12)])
+def test_a_bad_structure_has_ipopts_code(structure, code, capfd):
+    class Misshapen(Hs71):
+        pass
+
+    setattr(Misshapen, structure, lambda _: (np.array([0]), np.array([-1])))
+    _, info = Misshapen().problem.solve(START)
+    assert info["status"] == code
+    assert "asked for its structure" in capfd.readouterr().err
+
+
 def test_minimize_ipopt_with_constraints():
     model = Hs71()
     constraints = [

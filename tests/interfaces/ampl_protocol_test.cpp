@@ -60,6 +60,25 @@ TEST_F(AmplProtocol, NoIterationsMeanThatTheStartWasASolution) {
               ::testing::AllOf(HasSubstr("Iterations....: 0\n"), HasSubstr("Total seconds in IPOPT =")));
 }
 
+TEST_F(AmplProtocol, TheMultipliersOfAnInfeasibleModelShowTheConflict) {
+  // The constraint 2 x₀ + x₁ ≤ 0 is against both lower bounds, and x₂ ≤ 5 has no part in that.
+  NlModel model{{"2_1", "2_1", "3"}, "n0", {{"o0 o2 n2 v0 v1", "1_0"}, {"o5 v2 n2", "1_5"}}};
+  for (const double sign : {1, -1}) {
+    const asl_oracle::Solution solution = answer(model.text());
+    EXPECT_EQ(solution.code, 200);
+    EXPECT_THAT(solution.duals, near({-1000 * sign, 0}, 1e-3));
+    const std::string text = read_text_file(path("stub.sol"));
+    EXPECT_NEAR(std::stod(text.substr(text.find("ipopt_zL_out\n0 ") + 15)), 2000 * sign, 1e-3);
+    model.maximise = true;
+  }
+}
+
+TEST_F(AmplProtocol, EquationsKeepToTheirBranchWhileATraceFallsTowardsItsBound) {
+  // log x₀ = −20 and x₁³ = x₁ + x₀ / 2. The path from the start leads to x₁ = 1, and not to 0 or −1.
+  const NlModel model{{"2_0", "3"}, "n0", {{"o43 v0", "4_-20"}, {"o1 o5 v1 n3 o0 v1 o2 n0.5 v0", "4_0"}}};
+  EXPECT_THAT(answer(model.text() + "x2\n0 1\n1 1.2\n").x, near({0, 1}, 1e-6));
+}
+
 TEST_F(AmplProtocol, AHeaderWithABoundToleranceIsEchoed) {
   EXPECT_THAT(answer(hs71.replace(0, 8, "g3 1 3 0 1e-7")).x, near(hs71_solution, 1e-6));
 }

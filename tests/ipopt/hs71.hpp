@@ -20,7 +20,7 @@ class Hs71 : public Ipopt::TNLP {
  public:
   bool get_nlp_info(Index& n, Index& m, Index& jacobian_entries, Index& hessian_entries,
                     IndexStyleEnum& first_index) override {
-    n = 4, m = 2, jacobian_entries = 8, hessian_entries = 10;
+    n = 4, m = 2, jacobian_entries = 8, hessian_entries = announced_hessian_entries;
     first_index = style;
     return true;
   }
@@ -78,6 +78,7 @@ class Hs71 : public Ipopt::TNLP {
 
   bool eval_jac_g(Index, const Number* at, bool new_x, Index, Index entries, Index* rows, Index* columns,
                   Number* out) override {
+    if (out == nullptr && !gives_jacobian_structure) return false;
     if (out != nullptr) note(at, new_x, jacobian_calls);
     for (Index k = 0; k < entries; ++k) {
       if (out == nullptr) rows[k] = k / 4 + style, columns[k] = k % 4 + style;
@@ -88,6 +89,7 @@ class Hs71 : public Ipopt::TNLP {
 
   bool eval_h(Index, const Number* at, bool new_x, Number weight, Index, const Number* multipliers, bool,
               Index, Index* rows, Index* columns, Number* out) override {
+    if (!(out == nullptr ? gives_hessian_structure : gives_hessian)) return false;
     if (out != nullptr) note(at, new_x, hessian_calls);
     for (Index i = 0, k = 0; i < 4; ++i) {
       for (Index j = 0; j <= i; ++j, ++k) {
@@ -125,7 +127,9 @@ class Hs71 : public Ipopt::TNLP {
 
   IndexStyleEnum style = C_STYLE;
   Number sign = 1, least_product = 25;
-  bool gives_bounds = true;
+  Index announced_hessian_entries = 10;
+  bool gives_bounds = true, gives_jacobian_structure = true, gives_hessian_structure = true,
+       gives_hessian = true;
   std::function<bool(Index iteration, Number objective, const Ipopt::IpoptData*,
                      Ipopt::IpoptCalculatedQuantities*)>
       watch;

@@ -30,13 +30,8 @@ TEST_F(TnlpStandIn, WarnsOnceOfAnIgnoredOption) {
 }
 
 TEST_F(TnlpStandIn, ApproximatesAMissingHessian) {
-  struct WithoutHessian : Hs71 {
-    bool eval_h(Index, const Number*, bool, Number, Index, const Number*, bool, Index, Index*, Index*,
-                Number*) override {
-      return false;
-    }
-  };
-  model = new WithoutHessian;
+  model->announced_hessian_entries = 0;
+  model->gives_hessian_structure = false;
   EXPECT_THAT(complaint_with(Solve_Succeeded), HasSubstr("no Hessian"));
   expect_solution();
 }

@@ -170,6 +170,16 @@ TEST_F(Tnlp, AModelThatWithholdsItsBoundsIsNotSolved) {
   EXPECT_EQ(model->status, UNASSIGNED);
 }
 
+TEST_F(Tnlp, EachDerivativeThatIsWithheldHasItsCode) {
+  options->SetIntegerValue("max_iter", 50);
+  model->gives_hessian = false;
+  EXPECT_EQ(solve(), Invalid_Number_Detected);
+  model->gives_hessian_structure = false;
+  EXPECT_EQ(solve(), Invalid_Option);
+  model->gives_jacobian_structure = false;
+  EXPECT_EQ(solve(), Unrecoverable_Exception);
+}
+
 TEST_F(Tnlp, OptionsAreCheckedAndReadBack) {
   Number number = 0;
   Index whole = 0;

@@ -76,6 +76,9 @@ ApplicationReturnStatus IpoptApplication::guarded(ApplicationReturnStatus for_er
       say_why(exception.Message().c_str());
       return dynamic_cast<const OPTION_INVALID*>(&exception) != nullptr ? Invalid_Option
                                                                         : Unrecoverable_Exception;
+    } catch (const thalweg::ipopt::Refusal& refusal) {
+      say_why(refusal.what());
+      return static_cast<ApplicationReturnStatus>(refusal.code);
     } catch (const thalweg::Error&) {
       throw;
     } catch (const std::bad_alloc&) {

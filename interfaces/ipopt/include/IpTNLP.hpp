@@ -47,7 +47,8 @@ class IPOPTLIB_EXPORT TNLP : public ReferencedObject {
   /// This and eval_h are first called with null values, to list their rows and columns.
   virtual bool eval_jac_g(Index n, const Number* x, bool new_x, Index m, Index entries, Index* rows,
                           Index* columns, Number* values) = 0;
-  /// One triangle of the Hessian of objective_weight · f + yᵀg. Without it, the Hessian is approximated.
+  /// One triangle of the Hessian of objective_weight · f + yᵀg. If a program neither overrides this nor
+  /// announces any entries, the Hessian is approximated.
   virtual bool eval_h(Index n, const Number* x, bool new_x, Number objective_weight, Index m, const Number* y,
                       bool new_y, Index entries, Index* rows, Index* columns, Number* values);
 
