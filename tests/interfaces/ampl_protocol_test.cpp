@@ -79,6 +79,12 @@ TEST_F(AmplProtocol, EquationsKeepToTheirBranchWhileATraceFallsTowardsItsBound) 
   EXPECT_THAT(answer(model.text() + "x2\n0 1\n1 1.2\n").x, near({0, 1}, 1e-6));
 }
 
+TEST_F(AmplProtocol, ALargeBoundDoesNotExcuseAViolationThatIpoptWouldRefuse) {
+  // The start misses x₀² = 10⁴ by 2 · 10⁻³, which is within tol of the bound's size.
+  const std::string text = NlModel{{"3"}, "n0", {{"o5 v0 n2", "4_1e4"}}}.text() + "x1\n0 100.00001\n";
+  EXPECT_THAT(answer(text, {"tol=1e-6"}).x, near({100}, 5e-7));
+}
+
 TEST_F(AmplProtocol, AHeaderWithABoundToleranceIsEchoed) {
   EXPECT_THAT(answer(hs71.replace(0, 8, "g3 1 3 0 1e-7")).x, near(hs71_solution, 1e-6));
 }
