@@ -91,7 +91,12 @@ def build_pynumero(site: Path, ipopt_prefix: Path) -> None:
         return
     library.parent.mkdir(parents=True, exist_ok=True)
     source = site / "pyomo/contrib/pynumero/src/AmplInterface.cpp"
-    asl = [f"-I{ipopt_prefix}/include/asl", f"-L{ipopt_prefix}/lib", f"-Wl,-rpath,{ipopt_prefix}/lib", "-lasl"]
+    asl = [
+        f"-I{ipopt_prefix}/include/asl",
+        f"-L{ipopt_prefix}/lib",
+        f"-Wl,-rpath,{ipopt_prefix}/lib",
+        "-lasl",
+    ]
     subprocess.run(["c++", "-shared", "-fPIC", str(source), *asl, "-o", str(library)], check=True)
 
 

@@ -119,6 +119,7 @@ ApplicationReturnStatus IpoptApplication::Initialize(std::istream& stream, bool 
   });
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): programs override this signature
 ApplicationReturnStatus IpoptApplication::Initialize(std::string file, bool allow_clobber) {
   std::ifstream stream(file);
   return Initialize(stream, allow_clobber);
@@ -134,6 +135,7 @@ ApplicationReturnStatus IpoptApplication::Initialize(bool allow_clobber) {
   return Initialize(file, allow_clobber);
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): programs override this signature
 bool IpoptApplication::OpenOutputFile(std::string file, EJournalLevel level, bool append) {
   if (IsNull(journalist_)) return false;
   const std::string name = "OutputFile:" + file;

@@ -123,6 +123,7 @@ void Journalist::FlushBuffer() const {
   for (const SmartPtr<Journal>& journal : journals_) journal->FlushBuffer();
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): programs override this signature
 bool Journalist::AddJournal(SmartPtr<Journal> journal) {
   if (IsNull(journal) || IsValid(GetJournal(journal->Name()))) return false;
   journals_.push_back(journal);

@@ -32,7 +32,7 @@ TnlpSolve::Seconds clocks() { return {Ipopt::CpuTime(), Ipopt::SysTime(), Ipopt:
 }  // namespace
 
 TnlpSolve::TnlpSolve(Ipopt::TNLP& tnlp, Settings& settings)
-    : tnlp_(tnlp), tolerance_(settings.solver_options().tol), solve_(ask_for_model(settings), settings) {}
+    : tnlp_(tnlp), tolerance_(settings.options.tol), solve_(ask_for_model(settings), settings) {}
 
 std::vector<std::string> TnlpSolve::Metadata::names() const {
   const auto found = strings.find("idx_names");
