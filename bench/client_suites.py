@@ -1,7 +1,7 @@
 """Runs the tests of Pyomo, cyipopt and IDAES with the real Ipopt and with thalweg's stand-in, and compares.
 
 The clients come from PyPI. The exit status is 1 if a test passes with Ipopt alone, unless
-bench/sets/client-exceptions.tsv says why it must.
+bench/sets/client-exceptions.tsv says why.
 """
 
 import argparse
