@@ -13,7 +13,7 @@ if(THALWEG_PROGRAM)
   thalweg_sources(thalweg_commands interfaces
     answers.cpp commands.cpp json_formats.cpp power_flow_json.cpp result_table.cpp solve_watch.cpp streams.cpp)
   thalweg_sources(thalweg_commands interfaces/ampl
-    protocol.cpp sol_file.cpp)
+    protocol.cpp sensitivity_suffixes.cpp sol_file.cpp)
   thalweg_sources(thalweg_commands interfaces/campaign
     batch.cpp child.cpp collection.cpp csv.cpp job.cpp ledger.cpp record.cpp)
   thalweg_sources(thalweg_commands interfaces/devices

@@ -9,6 +9,7 @@
 #include "algorithms/solve.hpp"
 #include "core/errors.hpp"
 #include "core/files.hpp"
+#include "interfaces/ampl/sensitivity_suffixes.hpp"
 #include "interfaces/ampl/sol_file.hpp"
 #include "interfaces/commands.hpp"
 #include "interfaces/ipopt/journal.hpp"
@@ -124,6 +125,7 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   if (write_solution) check_writable(solution_file);
   settings.apply_to(file.model.data(), scales_of(file));
   const WarmStart start = settings.warm_start ? warm_start_of(file) : WarmStart{};
+  const SensitivityRequest sensitivities = blaming(path, [&] { return SensitivityRequest(file, settings); });
   const PatternProblem problem = blaming(path, [&] { return PatternProblem(std::move(file.model)); });
 
   ipopt::Journal journal(settings, out, err);
@@ -136,12 +138,18 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
                            journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
   count_first_move(problem.data(), result, journal);
   journal.end(result);
-  if (!write_solution) return exit_status(result.status);
-  take_multipliers_from_conflict(result, problem.data().maximise);
-  const std::string message = fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),
-                                          result.message.empty() ? "" : " Note: ", result.message);
-  write_file_atomically(solution_file, format_solution(file.header, problem.data(), result, message));
-  return exit_solved;
+  const std::vector<nl::Suffix> suffixes = blaming(
+      path, [&] { return sensitivities.answer(problem, settings.solver_options(), result, journal); });
+  if (write_solution) {
+    take_multipliers_from_conflict(result, problem.data().maximise);
+    const std::string message =
+        fmt::format("thalweg {}: {}{}{}", version(), ipopt::exit_message(result.status),
+                    result.message.empty() ? "" : " Note: ", result.message);
+    write_file_atomically(solution_file,
+                          format_solution(file.header, problem.data(), result, message, suffixes));
+  }
+  journal.check_written();
+  return write_solution ? exit_solved : exit_status(result.status);
 }
 
 }  // namespace thalweg::ampl

@@ -27,26 +27,29 @@ int result_code(Status status) {
   return 500;
 }
 
-std::string format_suffix(const ProblemData& data, const Result& result, bool upper) {
-  constexpr int real_on_variables = 4;
-  const std::string_view name = upper ? "ipopt_zU_out" : "ipopt_zL_out";
-  std::string entries;
-  Index count = 0;
+nl::Suffix bound_multipliers(const ProblemData& data, const Result& result, bool upper) {
+  nl::Suffix suffix{nl::Suffix::Of::variables, upper ? "ipopt_zU_out" : "ipopt_zL_out"};
   for (Index j = 0; j < data.variables(); ++j) {
     if (std::isinf(upper ? data.x_upper[j] : data.x_lower[j])) continue;
     const ipopt::BoundMultipliers bound(data, j, result.z[j]);
-    fmt::format_to(std::back_inserter(entries), "{} {}\n", j, upper ? 0 - bound.upper : bound.lower);
-    ++count;
+    suffix.values.emplace_back(j, upper ? 0 - bound.upper : bound.lower);
   }
-  return count == 0 ? ""
-                    : fmt::format("suffix {} {} {} 0 0\n{}\n{}", real_on_variables, count, name.size() + 1,
-                                  name, entries);
+  return suffix;
+}
+
+void append_suffix(std::string& text, const nl::Suffix& suffix) {
+  constexpr int has_real_values = 4;
+  if (suffix.values.empty()) return;
+  const auto out = std::back_inserter(text);
+  fmt::format_to(out, "suffix {} {} {} 0 0\n{}\n", has_real_values + static_cast<int>(suffix.of),
+                 suffix.values.size(), suffix.name.size() + 1, suffix.name);
+  for (const auto& [place, value] : suffix.values) fmt::format_to(out, "{} {}\n", place, value);
 }
 
 }  // namespace
 
 std::string format_solution(const nl::Header& header, const ProblemData& data, const Result& result,
-                            std::string_view message) {
+                            std::string_view message, std::span<const nl::Suffix> more) {
   std::vector<std::int64_t> options = header.options;
   if (options.size() < 3) options.resize(3);
   const bool has_tolerance = options[1] == 3;
@@ -57,8 +60,10 @@ std::string format_solution(const nl::Header& header, const ProblemData& data, c
   if (has_tolerance) line(header.bound_tolerance);
   for (const double y : result.y) line(0 - y);
   for (const double x : result.x) line(x);
-  return text + fmt::format("objno 0 {}\n", result_code(result.status)) + format_suffix(data, result, false) +
-         format_suffix(data, result, true);
+  text += fmt::format("objno 0 {}\n", result_code(result.status));
+  for (const bool upper : {false, true}) append_suffix(text, bound_multipliers(data, result, upper));
+  for (const nl::Suffix& suffix : more) append_suffix(text, suffix);
+  return text;
 }
 
 }  // namespace thalweg::ampl

@@ -76,7 +76,7 @@ CallbackModel ClientFunctions::to_model(ProblemData data, void* user_data) const
     return hessian(n, nullptr, false, 0, m, nullptr, false, hessian_entries, rows, columns, nullptr,
                    user_data);
   });
-  if (!structure && hessian_entries == 0) return model;
+  if (!structure && (hessian_entries == 0 || !must_list_hessian)) return model;
   if (!structure) {
     throw Refusal(Invalid_Option,
                   "the Hessian's callback returned false when asked for its structure. To do without it, set "

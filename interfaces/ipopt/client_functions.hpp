@@ -20,9 +20,12 @@ struct ClientFunctions {
   Eval_Grad_F_CB gradient;
   Eval_Jac_G_CB jacobian;
   Eval_H_CB hessian;  ///< may be null
+  /// Whether Hessian entries that are announced must be listed. C programs rely on an approximation
+  /// otherwise.
+  bool must_list_hessian = false;
 
-  /// Asks for the derivatives' structures, and throws a Refusal if the program withholds entries that it has
-  /// announced. A Hessian with no entries, whose structure is refused, is left out.
+  /// Asks for the derivatives' structures. Throws a Refusal if the program withholds one that it must give,
+  /// and leaves out a Hessian that it need not.
   CallbackModel to_model(ProblemData data, void* user_data) const;
 };
 

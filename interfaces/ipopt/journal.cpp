@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/errors.hpp"
 #include "core/files.hpp"
 #include "thalweg/solver.hpp"
 
@@ -29,6 +30,10 @@ Journal::Journal(Settings& settings, Console console, std::ostream& err)
 void Journal::write(int level, std::string_view line) {
   if (settings_.print_level >= level) console_(level, line);
   if (file_.is_open() && settings_.file_print_level >= level) file_ << line << '\n' << std::flush;
+}
+
+void Journal::check_written() const {
+  if (file_.fail()) throw Error(settings_.output_file + ": cannot write the log");
 }
 
 void Journal::begin(const ProblemData& data) {

@@ -26,6 +26,8 @@ class Journal {
   void summary(std::string_view line) { write(brief, line); }
   void iteration(const Progress& now);
   void end(const Result& result);
+  /// Throws an Error if a line could not be written to the output file.
+  void check_written() const;
 
   /// Callbacks that log, and then ask `go_on`.
   Callbacks callbacks(std::function<bool(const Progress&)> go_on);

@@ -157,6 +157,15 @@ const std::vector<Translation>& translations() {
       {{"wantsol"},
        "an odd number writes the `.sol` file even without `-AMPL`",
        [](S s, V v) { s.want_solution_file = v.whole() % 2 == 1; }},
+      {{"run_sens"},
+       "`yes` makes the AMPL protocol predict solutions from sIPOPT's suffixes",
+       [](S s, V v) { s.run_sensitivity = v.yes(); }},
+      {{"n_sens_steps"},
+       "how many it predicts; default 1",
+       [](S s, V v) { s.sensitivity_steps = v.whole(); }},
+      {{"compute_red_hessian"},
+       "`yes` makes it log the inverse of the reduced Hessian",
+       [](S s, V v) { s.reduced_hessian = v.yes(); }},
       {{"sb"}, "accepted silently: there is no banner", [](S /*s*/, V v) { v.yes(); }}};
   return table;
 }

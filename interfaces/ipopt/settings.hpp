@@ -47,6 +47,8 @@ struct Settings {
   int print_level = 5, file_print_level = 5;
   bool warm_start = false, user_scaling = false, test_derivatives = false, want_solution_file = false;
   bool difference_gradient = false, difference_jacobian = false;
+  bool run_sensitivity = false, reduced_hessian = false;
+  int sensitivity_steps = 1;
   std::string output_file;
   std::optional<std::string> option_file;
   std::string unknown_name;  ///< the last that `set` has refused

@@ -55,15 +55,18 @@ def test_minimize_ipopt(hess):
     assert result.nit > 3
 
 
-@pytest.mark.parametrize(("structure", "code"), [("jacobianstructure", -100), ("hessianstructure", -12)])
-def test_a_bad_structure_has_ipopts_code(structure, code, capfd):
+@pytest.mark.parametrize(
+    ("structure", "code", "words"),
+    [("jacobianstructure", -100, "asked for its structure"), ("hessianstructure", 0, "approximat")],
+)
+def test_a_bad_structure_is_refused_or_done_without(structure, code, words, capfd):
     class Misshapen(Hs71):
         pass
 
     setattr(Misshapen, structure, lambda _: (np.array([0]), np.array([-1])))
     _, info = Misshapen().problem.solve(START)
     assert info["status"] == code
-    assert "asked for its structure" in capfd.readouterr().err
+    assert words in capfd.readouterr().err
 
 
 def test_minimize_ipopt_with_constraints():

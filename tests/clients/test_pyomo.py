@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.sensitivity_toolbox.sens import sensitivity_calculation
 from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
 from pyomo.mpec import Complementarity, complements
 
@@ -146,3 +147,34 @@ def test_external_function(solver):
     model.cost = pyo.Objective(expr=model.x - model.weigh("log", 3, 1, model.x))
     pyo.assert_optimal_termination(solver.solve(model))
     assert model.x.value == pytest.approx(3)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sensitivity_toolbox_predicts_the_next_solution(sign):
+    model = hs71(sign)
+    model.more = pyo.Param(initialize=25.01)
+    predicted = sensitivity_calculation("sipopt", model, [model.least], [model.more])
+    model.least = 25.01
+    pyo.SolverFactory("thalweg").solve(model)
+    assert values(model) != pytest.approx(HS71_SOLUTION, abs=1e-4)
+    assert [predicted.sens_sol_state_1[v] for v in predicted.x.values()] == pytest.approx(
+        values(model), abs=1e-6
+    )
+    lower = model.ipopt_zL_out[model.x[0]]
+    assert predicted.sens_sol_state_1_z_L[predicted.x[0]] == pytest.approx(lower, abs=1e-6)
+
+
+def test_reduced_hessian_is_logged_as_sipopt_logs_it(capfd):
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(3))
+    model.cost = pyo.Objective(expr=(x[0] - 1) ** 2 + 2 * x[1] ** 2 + 3 * x[2] ** 2)
+    model.tie = pyo.Constraint(expr=x[2] == x[0] + x[1])
+    model.red_hessian = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.red_hessian.update([(x[1], 1), (x[0], 2)])
+    pyo.SolverFactory("ipopt_sens", solver_io="nl").solve(
+        model, tee=True, options={"compute_red_hessian": "yes"}
+    )
+    logged = [
+        line.split("=")[1] for line in capfd.readouterr().out.splitlines() if line.startswith("RedHessian")
+    ]
+    assert [44 * float(entry) for entry in logged] == pytest.approx([8, -6, 10])

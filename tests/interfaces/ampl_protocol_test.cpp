@@ -108,6 +108,13 @@ TEST_F(AmplProtocol, OptionsComeFromTheEnvironmentThenTheArgumentsThenTheFile) {
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
+TEST_F(AmplProtocol, ALogThatCannotBeWrittenIsAnErrorButCostsNoSolution) {
+  const std::string file = folder.write("stub.nl", hs71);
+  EXPECT_EQ(run({file, "-AMPL", "output_file=/dev/full"}), 2);
+  EXPECT_THAT(err.str(), HasSubstr("/dev/full: cannot write"));
+  EXPECT_EQ(asl_oracle::read_solution(path("stub")).code, 0);
+}
+
 TEST_F(AmplProtocol, BadInputWritesNoSolution) {
   const std::string file = folder.write("stub.nl", hs71);
   const std::pair<std::string, const char*> cases[] = {

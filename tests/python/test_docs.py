@@ -18,7 +18,9 @@ def snippets(page, language):
 
 
 def for_pages_with(language):
-    return pytest.mark.parametrize("page", [page for page in PAGES if snippets(page, language)], ids=lambda page: page.name)
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if snippets(page, language)], ids=lambda page: page.name
+    )
 
 
 def words(text):
@@ -44,7 +46,9 @@ def test_python(page, capfd):
 @for_pages_with("sh")
 def test_shell(page):
     for code, _ in snippets(page, "sh"):
-        subprocess.run(["bash", "-euo", "pipefail", "-c", code], check=True, env=os.environ | {"MASTSIF": "examples"})
+        subprocess.run(
+            ["bash", "-euo", "pipefail", "-c", code], check=True, env=os.environ | {"MASTSIF": "examples"}
+        )
 
 
 def test_cpp():
@@ -61,5 +65,7 @@ def test_cpp():
     )
     build = Path(shutil.which("thalweg")).parent
     linking = [f"-L{build}", f"-Wl,-rpath,{build}", "-lthalweg"]
-    subprocess.run(["c++", "-std=c++20", f"-I{ROOT}/include", "snippets.cpp", *linking, "-o", "snippets"], check=True)
+    subprocess.run(
+        ["c++", "-std=c++20", f"-I{ROOT}/include", "snippets.cpp", *linking, "-o", "snippets"], check=True
+    )
     subprocess.run(["./snippets"], check=True)

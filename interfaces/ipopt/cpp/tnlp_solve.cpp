@@ -67,7 +67,8 @@ ClientFunctions TnlpSolve::functions(Index jacobian_entries, Index hessian_entri
              Index* rows, Index* columns, double* out, void* self) {
             return counted(self, &Evaluations::hessian, x)
                 ->eval_h(n, x, new_x, weight, m, y, new_y, entries, rows, columns, out);
-          }};
+          },
+          true};
 }
 
 UserScales TnlpSolve::ask_for_scales(Index n, Index m) {
