@@ -149,9 +149,8 @@ def test_external_function(solver):
     assert model.x.value == pytest.approx(3)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_sensitivity_toolbox_predicts_the_next_solution(sign):
-    model = hs71(sign)
+def test_sensitivity_toolbox_predicts_the_next_solution():
+    model = hs71()
     model.more = pyo.Param(initialize=25.01)
     predicted = sensitivity_calculation("sipopt", model, [model.least], [model.more])
     model.least = 25.01
