@@ -33,8 +33,8 @@ check(
 package = Path(thalweg.__file__).parent
 assert (package / "py.typed").exists() and (package / "_core.pyi").exists()
 # On a machine that has the libraries, it could work with those and not with its own.
-loaded = Path("/proc/self/maps").read_text().splitlines()
-for library in ("libmetis", "libamd", "libdmumps", "libgomp"):
-    places = {line.split()[-1] for line in loaded if library in line}
-    assert places and all("thalweg.libs" in place for place in places), (library, places)
+if (maps := Path("/proc/self/maps")).exists():  # a fresh root has neither this nor them
+    for library in ("libmetis", "libamd", "libdmumps", "libgomp"):
+        places = {line.split()[-1] for line in maps.read_text().splitlines() if library in line}
+        assert places and all("thalweg.libs" in place for place in places), (library, places)
 print("wheel: all ways work")
