@@ -26,3 +26,9 @@ def indices(values: ArrayLike) -> Indices:
 def shaped(values: Floats, shape: tuple[int, ...]) -> Any:
     """An array of this shape, or a number if it has no axes."""
     return values.reshape(shape)[()]
+
+
+def read_only(values: Floats, shape: tuple[int, ...]) -> Any:
+    """For a copy of a model's numbers, where a change to an entry would otherwise be lost unnoticed."""
+    values.flags.writeable = False
+    return shaped(values, shape)

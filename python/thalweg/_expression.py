@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Indices, floats, indices, shaped
+from ._arrays import Indices, floats, indices, read_only
 from ._operations import FUNCTIONS
 
 Axes = int | tuple[int, ...] | None
@@ -42,7 +42,10 @@ class ArrayBuilder:
             if value._core is not self.core:
                 raise _core.Error("an expression has a variable or parameter of another model")
             return value._ids
-        if isinstance(value, (list, tuple)) and owner_of(value) is not None:
+        if owner_of(value) is not None:
+            value = value.tolist() if isinstance(value, np.ndarray) else value
+            if isinstance(value, Expression):
+                return self.ids_of(value)
             return np.stack([self.ids_of(each) for each in value])
         return self.constant(value)
 
@@ -53,6 +56,8 @@ def owner_of(value: Any) -> _core.Model | None:
         value = value.body
     if isinstance(value, Expression):
         return value._core
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return owner_of(value.tolist())
     if isinstance(value, (list, tuple)):
         return next((core for core in map(owner_of, value) if core is not None), None)
     return None
@@ -78,7 +83,7 @@ def _operator(name: str, reflected: bool = False) -> Callable[[Expression, Any],
 
 def _setting(part: str, meaning: str) -> property:
     def get(self: Expression) -> Any:
-        return shaped(self._core.numbers(part)[self._variables()], self.shape)
+        return read_only(self._core.numbers(part)[self._variables()], self.shape)
 
     def put(self: Expression, values: ArrayLike) -> None:
         self._core.set_numbers(part, self._variables(), floats(values, self.shape))

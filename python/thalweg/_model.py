@@ -10,13 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Indices, floats, indices, shaped
+from ._arrays import Indices, floats, indices, read_only
 from ._expression import ArrayBuilder, Expression, Relation
+
+
+def _bounds(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[ArrayLike, ArrayLike]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper
 
 
 def _numbers_at_places(part: str, meaning: str) -> property:
     def get(self: Parameter | Constraint) -> Any:
-        return shaped(self._core.numbers(part)[self._places], self.shape)
+        return read_only(self._core.numbers(part)[self._places], self.shape)
 
     def put(self: Parameter | Constraint, values: ArrayLike) -> None:
         self._core.set_numbers(part, self._places, floats(values, self.shape))
@@ -99,13 +103,14 @@ class Model:
         shape: int | tuple[int, ...] = (),
         *,
         start: ArrayLike = 0.0,
-        lower: ArrayLike = -np.inf,
-        upper: ArrayLike = np.inf,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
         name: str = "",
     ) -> Expression:
         """Adds an array of variables. The start and the bounds are broadcast to its shape."""
         self._check_unused(name)
         shape = np.broadcast_shapes(shape)
+        lower, upper = _bounds(lower, upper)
         ids = self._core.add_variables(
             floats(start, shape), floats(lower, shape), floats(upper, shape), name, shape
         )
@@ -158,7 +163,7 @@ class Model:
             )
         elif lower is None and upper is None:
             raise ValueError("a constraint needs a comparison, or a lower or an upper bound")
-        bounds = (-np.inf if lower is None else lower, np.inf if upper is None else upper)
+        bounds = _bounds(lower, upper)
         ids = ArrayBuilder(self._core).ids_of(relation)
         shape = np.broadcast_shapes(ids.shape, *map(np.shape, bounds))
         places = self._core.add_constraints(

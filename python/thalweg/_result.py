@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from . import _core
-from ._arrays import Floats, indices, shaped
+from ._arrays import Floats, Indices, indices, shaped
 from ._expression import Expression
 from ._model import Constraint, Model
 from ._sensitivity import Sensitivity
@@ -40,6 +40,7 @@ class Result:
         self.conflict: tuple[Floats, Floats] = core.conflict
         self.device: str = core.device
         self.linear_solver: str = core.linear_solver
+        self._first_names = model._core.names(True, min(len(self.x), _MOST_PRINTED))
         self.notes: list[str] = model._core.notes()
         self.warnings: list[str] = core.warnings
 
@@ -57,39 +58,48 @@ class Result:
         return self._model._core.names(False, len(self.c))
 
     @cached_property
-    def _places(self) -> dict[str, int]:
-        """Of a constraint, or −1 − j for variable j, which wins if they share a name."""
-        rows = {name: i for i, name in enumerate(self.constraint_names)}
-        return rows | {name: -1 - j for j, name in enumerate(self.variable_names)}
+    def _blocks(self) -> dict[str, tuple[bool, Indices]]:
+        """For each name of an array: whether it has variables, and their places in its shape."""
+        return {name: self._locate(part) for name, part in self._model._named.items()}
 
-    def _find(self, key: str | Expression | Constraint) -> Expression | Constraint:
-        core = self._model._core
-        if not isinstance(key, str):
-            if getattr(key, "_core", None) is not core:
-                raise KeyError(f"{key!r} is no name, expression or constraint of the solved model")
-            return key
-        if key in self._model._named:
-            return self._model._named[key]
-        place = self._places[key]
-        return Expression(core, place) if place < 0 else Constraint(core, place)
+    @cached_property
+    def _entries(self) -> dict[str, tuple[bool, int]]:
+        """The same for each entry's name. A variable wins over a constraint."""
+        rows = {name: (False, i) for i, name in enumerate(self.constraint_names)}
+        return rows | {name: (True, j) for j, name in enumerate(self.variable_names)}
+
+    def _check_own(self, key: Expression | Constraint) -> None:
+        if not hasattr(self, "_model") or getattr(key, "_core", None) is not self._model._core:
+            raise KeyError(f"{key!r} is no name, expression or constraint of the solved model")
+
+    def _locate(self, key: str | Expression | Constraint) -> tuple[bool, Any]:
+        if isinstance(key, str):
+            return self._blocks.get(key) or self._entries[key]
+        self._check_own(key)
+        places = key._places if isinstance(key, Constraint) else key._variables()
+        return isinstance(key, Expression), places.reshape(key.shape)
 
     def __getitem__(self, key: str | Expression | Constraint) -> Any:
-        part = self._find(key)
-        if isinstance(part, Constraint):
-            return shaped(self.c[part._places], part.shape)
-        return shaped(part._core.evaluate(indices(part._ids), self.x, self._parameters), part.shape)
+        if isinstance(key, Expression):
+            self._check_own(key)
+            return shaped(key._core.evaluate(indices(key._ids), self.x, self._parameters), key.shape)
+        has_variables, places = self._locate(key)
+        return (self.x if has_variables else self.c)[places]
 
     def multipliers(self, key: str | Expression | Constraint) -> Any:
         """Those of constraints, or of the bounds of variables."""
-        part = self._find(key)
-        return shaped(
-            self.y[part._places] if isinstance(part, Constraint) else self.z[part._variables()], part.shape
-        )
+        has_variables, places = self._locate(key)
+        return (self.z if has_variables else self.y)[places]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the numbers and the names, but not the model."""
+        kept = {key: value for key, value in vars(self).items() if key not in ("_model", "_options", "_core")}
+        return kept | {key: getattr(self, key) for key in ("variable_names", "constraint_names", "_blocks")}
 
     def sensitivity(self) -> Sensitivity:
         """The derivatives of this solution by the model's parameters. It warns if they are not valid."""
-        if self._model._core.revision != self._revision:
-            raise _core.Error("the model has changed since this solve")
+        if not hasattr(self, "_model") or self._model._core.revision != self._revision:
+            raise _core.Error("the model has changed since this solve, or this result is a copy without it")
         return Sensitivity(self._model._core, self._core, self._options)
 
     def __repr__(self) -> str:
@@ -101,7 +111,7 @@ class Result:
             *(f"note        {note}" for note in self.notes),
             *(f"warning     {warning}" for warning in self.warnings),
         ]
-        names = self._model._core.names(True, min(len(self.x), _MOST_PRINTED))
+        names = self._first_names
         width = max(map(len, names), default=0)
         lines += [f"  {name:<{width}}  {value: .7g}" for name, value in zip(names, self.x, strict=False)]
         if len(self.x) > len(names):

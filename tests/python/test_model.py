@@ -1,5 +1,7 @@
 """Stating models with arrays."""
 
+import pickle
+
 import numpy as np
 import pytest
 import scipy.sparse
@@ -27,6 +29,7 @@ FORMULAS = [
     "np.outer(x[0], [1, 2]).T + np.trace(x) + np.roll(x, 1, axis=1) + np.flip(x) + np.tile(x[0], (2, 1))",
     "np.concatenate([x.ravel(), [1, 2], np.append(x[0], 5), np.stack([x[0, 0], x[1, 1], 7]), [x[0, 1], 3]])",
     "np.vstack([x, np.ones(3)])[[2, 0]][:, np.array([True, False, True])].reshape(4) + np.split(x.flatten(), 6)[4]",
+    "x[0] + np.array([x[1, 1], 2, x[0, 0] * x[1, 2]]) + np.array([[x[0, 0]], [1]])",
     "sum(row * k for k, row in enumerate(x)) + np.float64(2) * x[0] + np.ones(3) / x[1]",
 ]
 
@@ -59,6 +62,8 @@ def test_hs71_with_names_and_multipliers(device):
     assert result.multipliers(x[0]) == pytest.approx(-1.0878712)
     assert result.constraint_names == ["product", "c[1]"]
     assert "x[2]   3.82115" in repr(result)
+    sent = pickle.loads(pickle.dumps(result))
+    assert (repr(sent), sent["x"][1], sent["c[1]"]) == (repr(result), result.x[1], result.c[1])
 
 
 def test_numbers_change_between_solves_and_results_keep_theirs():
@@ -105,6 +110,7 @@ def test_misuse_is_explained():
         (TypeError, "plain variables", lambda: (2 * x).fix(0)),
         (TypeError, "only real", lambda: x * 1j),
         (TypeError, "this is a bool", lambda: model.constrain(1 <= 2)),
+        (ValueError, "read-only", lambda: x.lower.__setitem__(0, 1)),
         (ValueError, "use .sum", lambda: model.minimise(x**2)),
         (ValueError, "with <=, >= or ==", lambda: model.constrain(x < 1)),
         (ValueError, "broadcast", lambda: x + np.ones(2)),
@@ -131,7 +137,7 @@ def test_sensitivities_agree_with_solving_again():
     assert sensitivity.reduced_hessian(x[0]) == pytest.approx(-2 / 5.5**2)
 
     move = 1e-5 * np.array([1, -2, 3])
-    prices.value += move
+    prices.value = prices.value + move
     np.testing.assert_allclose(thalweg.solve(model, tol=1e-11).x - result.x, by_prices @ move, atol=1e-8)
     assert by_budget == pytest.approx(2 / 11**2)
     with pytest.raises(thalweg.Error, match="has changed"):
