@@ -40,9 +40,8 @@ Result SolveSeries::solve(const Problem& smooth, const WarmStart* start) {
   }
   Result result = solve_(smooth, start, onwards, total_.iterations);
   add_work(result, total_);
-  total_.seconds.solve = result.seconds.solve;  // they share one clock
-  const Activity negated = Activity{}.since(result.iterating);
-  total_.iterating = total_.iterating.since(negated);
+  total_.seconds.solve = result.seconds.solve;                                    // they share one clock
+  total_.iterating = total_.iterating.since(Activity{}.since(result.iterating));  // adds them
   total_.warnings.insert(total_.warnings.end(), result.warnings.begin(), result.warnings.end());
   return result;
 }

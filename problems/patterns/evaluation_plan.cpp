@@ -1,10 +1,10 @@
 #include "problems/patterns/evaluation_plan.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "core/errors.hpp"
+#include "problems/patterns/pattern_placement.hpp"
 #include "problems/patterns/sum_graph.hpp"
 
 namespace thalweg {
@@ -85,11 +85,7 @@ class Planner {
 
   Index first_inner() const { return m_ + 1 + definitions_; }
 
-  Index reserve(std::size_t count) {
-    const Index first = plan_.layout.size;
-    plan_.layout.size = checked_index(first + count, "intermediate values");
-    return first;
-  }
+  Index reserve(std::size_t count) { return plan_.layout.reserve(count); }
 
   void lay_out_workspace() {
     EvaluationPlan::Layout& layout = plan_.layout;
@@ -125,66 +121,14 @@ class Planner {
       const PatternModel::Instances& set = model_.patterns()[number];
       if (!used[number]) continue;
       derivatives_[number] = differentiate(set.pattern);
-      if (!derivatives_[number].monomials || set.outer)
-        place_pattern(set, derivatives_[number], plan_.patterns[number]);
+      if (derivatives_[number].monomials && !set.outer) continue;
+      std::vector<Index> positions = set.variables;
+      for (Index& k : positions) k = set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k);
+      plan_.patterns[number] = place_pattern(set, derivatives_[number], level_, positions, plan_);
     }
     for (int order = 0; order < 3; ++order) {
       plan_.elements[order].finish(order == 0 ? size_of(plan_.definitions.stages) : 1);
       plan_.outer[order].finish(1);
-    }
-  }
-
-  /// Sorts the instances by the level after which their arguments are known.
-  void arrange_in_runs(const PatternModel::Instances& set, EvaluationPlan::PlacedPattern& placed) {
-    if (set.outer || std::ranges::none_of(set.variables, PatternModel::is_sum)) {
-      placed.runs = {{0, 0, set.count}};
-      return;
-    }
-    std::vector<Index> levels(set.count, 0), order(set.count);
-    for (Index i = 0; i < set.count; ++i) {
-      for (const Index variable : set.variables_of(i)) {
-        if (PatternModel::is_sum(variable))
-          levels[i] = std::max(levels[i], level_[PatternModel::sum_behind(variable)]);
-      }
-    }
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](Index i) { return levels[i]; });
-    placed.places.resize(set.count);
-    for (Index place = 0; place < set.count; ++place) {
-      const Index level = levels[order[place]];
-      placed.places[order[place]] = place;
-      if (placed.runs.empty() || placed.runs.back().level != level) placed.runs.push_back({level, place, 0});
-      ++placed.runs.back().count;
-    }
-    for (NodeId id = 0; id < set.pattern.graph.size(); ++id)
-      plan_.has_branches = plan_.has_branches || set.pattern.graph[id].op == Op::select;
-  }
-
-  void place_pattern(const PatternModel::Instances& set, const DifferentiatedPattern& derivatives,
-                     EvaluationPlan::PlacedPattern& placed) {
-    arrange_in_runs(set, placed);
-    std::vector<Index> positions(set.variables.size());
-    std::vector<double> parameters(set.parameters.size());
-    for (Index i = 0; i < set.count; ++i) {
-      const std::ptrdiff_t place = placed.place_of(i);
-      std::ranges::transform(
-          set.variables_of(i), positions.begin() + place * set.pattern.variables,
-          [&](Index k) { return set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k); });
-      std::ranges::copy(set.parameters_of(i), parameters.begin() + place * set.pattern.parameters);
-    }
-    placed.placement = plan_.tapes.place(placed.runs, positions, parameters);
-
-    std::array<std::vector<NodeId>, 3> roots{{{derivatives.value}}};
-    for (const auto& first : derivatives.gradient) roots[1].push_back(first.node);
-    for (const auto& second : derivatives.hessian) roots[2].push_back(second.node);
-    reserve(-plan_.layout.size & (simd_lanes - 1));  // aligns the outputs
-    const std::vector<Tapes::Run> all_at_once{{0, 0, set.count}};
-    for (int order = 0; order < 3; ++order) {
-      placed.first_output[order] = reserve(roots[order].size() * placed.placement.stride);
-      if (set.pattern.function) continue;
-      plan_.tapes.schedule((set.outer ? plan_.outer : plan_.elements)[order], derivatives.graph, roots[order],
-                           placed.placement, order == 0 ? placed.runs : all_at_once,
-                           placed.first_output[order]);
     }
   }
 
@@ -444,6 +388,10 @@ class Planner {
 };
 
 }  // namespace
+
+Index EvaluationPlan::Layout::reserve(std::size_t count) {
+  return std::exchange(size, checked_index(size + count, "intermediate values"));
+}
 
 EvaluationPlan plan_evaluation(const PatternModel& model, Index longest_expanded_sum) {
   return Planner(model, longest_expanded_sum).run();

@@ -29,6 +29,9 @@ struct EvaluationPlan {
     Index inner_weights;  ///< λ g′ of the inner sums, right after those
     Index curvatures;     ///< λ g″ of the inner sums, right after those
     Index size;
+
+    /// Returns the first of this many further positions.
+    Index reserve(std::size_t count);
   };
   /// The tapes for values, first derivatives and second derivatives.
   using Stages = std::array<Tapes::Stage, 3>;

@@ -10,7 +10,6 @@
 #include "problems/sif/routines/recording.hpp"
 
 namespace thalweg::sif {
-namespace {
 
 class RecordingMachine final : public Machine {
  public:
@@ -46,8 +45,6 @@ class RecordingMachine final : public Machine {
   Recording recording_;
   std::vector<Value> arguments_;
 };
-
-}  // namespace
 
 /// One machine for each thread that is evaluating.
 class RoutineInterpreter::Machines {
