@@ -205,9 +205,9 @@ class BoundFunction final : public HostFunction {
 };
 
 std::shared_ptr<FunctionLibrary> library_with(const std::string& name) {
-  const char* list = std::getenv("AMPLFUNC");  // NOLINT(concurrency-mt-unsafe): nothing here sets one
+  const char* setting = std::getenv("AMPLFUNC");  // NOLINT(concurrency-mt-unsafe): nothing here sets one
   std::vector<std::string> paths;
-  for (std::string_view rest = list != nullptr ? list : ""; !rest.empty();) {
+  for (std::string_view rest = setting != nullptr ? setting : ""; !rest.empty();) {
     std::string_view path = trim(take_line(rest));
     if (path.size() >= 2 && path.front() == path.back() && (path[0] == '"' || path[0] == '\''))
       path = path.substr(1, path.size() - 2);
