@@ -75,7 +75,8 @@ class SweepPlanner {
   }
 
   void count_terms(std::int64_t more) {
-    if ((terms_so_far_ += more) > most_sweep_terms)
+    terms_so_far_ += more;
+    if (terms_so_far_ > most_sweep_terms)
       throw Error(fmt::format("the first derivatives through shared expressions have more than {} terms",
                               most_sweep_terms));
   }

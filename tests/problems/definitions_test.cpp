@@ -55,7 +55,7 @@ Model shooting_model(Index steps, bool states_are_variables, double unit = 1) {
   Expression position = 1.5 * unit, speed = 0;
   const auto next = [&](const Expression& value, double start) -> Expression {
     if (!states_are_variables) return value;
-    const auto state = model.add_variable({start});
+    auto state = model.add_variable({start});
     model.add_constraint(state == value);
     return state;
   };

@@ -62,18 +62,18 @@ TEST(Kinks, ConstraintsKeepTheirOwnValuesAndMultipliers) {
 }
 
 TEST(Kinks, OnlyConvexPositionsAreReplaced) {
-  using Term = std::function<Expression(Expression, Expression)>;
+  using Term = std::function<Expression(const Expression&, const Expression&)>;
   const std::vector<std::pair<Term, Index>> cases{
-      {[](auto x, auto y) { return max(abs(x), abs(y) + 1); }, 3},
-      {[](auto x, auto y) { return -min(x, -abs(y)); }, 2},
-      {[](auto x, auto y) { return square(abs(x) + abs(y)); }, 2},
-      {[](auto x, auto y) { return exp(max(x, y)) - log(min(x, y)); }, 2},
-      {[](auto x, auto y) { return square(max(x - y, 0)); }, 0},  // smooth already
-      {[](auto x, auto y) { return square(max(x, y)); }, 0},      // the maximum may be negative
-      {[](auto x, auto y) { return min(abs(x), abs(y)); }, 0},
-      {[](auto x, auto y) { return abs(abs(x) - y); }, 1},
-      {[](auto x, auto y) { return y * abs(x) + tanh(abs(y)) - abs(x + y); }, 0},
-      {[](auto x, auto y) { return if_then_else(x >= 1, abs(y), x); }, 0}};
+      {[](const auto& x, const auto& y) { return max(abs(x), abs(y) + 1); }, 3},
+      {[](const auto& x, const auto& y) { return -min(x, -abs(y)); }, 2},
+      {[](const auto& x, const auto& y) { return square(abs(x) + abs(y)); }, 2},
+      {[](const auto& x, const auto& y) { return exp(max(x, y)) - log(min(x, y)); }, 2},
+      {[](const auto& x, const auto& y) { return square(max(x - y, 0)); }, 0},  // smooth already
+      {[](const auto& x, const auto& y) { return square(max(x, y)); }, 0},      // the maximum may be negative
+      {[](const auto& x, const auto& y) { return min(abs(x), abs(y)); }, 0},
+      {[](const auto& x, const auto& y) { return abs(abs(x) - y); }, 1},
+      {[](const auto& x, const auto& y) { return y * abs(x) + tanh(abs(y)) - abs(x + y); }, 0},
+      {[](const auto& x, const auto& y) { return if_then_else(x >= 1, abs(y), x); }, 0}};
   for (int k = 0; const auto& [term, count] : cases) {
     Model model;
     const Variables x = model.add_variables(2, {1});

@@ -96,22 +96,23 @@ TEST(Sensitivity, AWeaklyActiveBoundIsNamedInAnyUnits) {
 }
 
 TEST(Sensitivity, OtherSolutionsWithoutDerivativesAreRecognised) {
-  const auto caveat = [](const std::function<void(Model&, Expression, Expression)>& state) {
+  const auto caveat = [](const std::function<void(Model&, const Expression&, const Expression&)>& state) {
     Model model;
     const Variables v = model.add_variables(2, {0.3});
     state(model, v[0], v[1]);
     return Sensitivity(model, solve(model)).caveat();
   };
-  EXPECT_THAT(caveat([](Model& model, auto x, auto y) { model.minimise(square(x + y - 1)); }),
+  EXPECT_THAT(caveat([](Model& model, const auto& x, const auto& y) { model.minimise(square(x + y - 1)); }),
               HasSubstr("not unique"));
-  EXPECT_THAT(caveat([](Model& model, auto x, auto y) {
+  EXPECT_THAT(caveat([](Model& model, const auto& x, const auto& y) {
                 model.minimise(x * x + y * y);
                 model.add_constraint(x + y >= 1);
                 model.add_constraint(exp(x + y) >= std::exp(1));
               }),
               HasSubstr("not unique"));
-  EXPECT_THAT(caveat([](Model& model, auto x, auto y) { model.minimise(abs(x) + x * x + y * y); }),
-              HasSubstr("a kink of abs"));
+  EXPECT_THAT(
+      caveat([](Model& model, const auto& x, const auto& y) { model.minimise(abs(x) + x * x + y * y); }),
+      HasSubstr("a kink of abs"));
 
   Model model;
   model.minimise(model.add_variable());
