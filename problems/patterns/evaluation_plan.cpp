@@ -110,6 +110,12 @@ class Planner {
     return variable == Monomial::none ? unit : plan_.layout.x + column_of(variable);
   }
 
+  std::vector<Index> positions_of(const PatternModel::Instances& set) const {
+    std::vector<Index> positions = set.variables;
+    for (Index& k : positions) k = set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k);
+    return positions;
+  }
+
   void plan_patterns() {
     std::vector<bool> used(model_.patterns().size(), false);
     for (const Use& use : model_.uses()) {
@@ -117,14 +123,20 @@ class Planner {
     }
     derivatives_.resize(used.size());
     plan_.patterns.resize(used.size());
+    std::vector<Index> taped;
     for (Index number = 0; number < size_of(used); ++number) {
       const PatternModel::Instances& set = model_.patterns()[number];
-      if (!used[number]) continue;
-      derivatives_[number] = differentiate(set.pattern);
-      if (derivatives_[number].monomials && !set.outer) continue;
-      std::vector<Index> positions = set.variables;
-      for (Index& k : positions) k = set.outer ? plan_.layout.inner_values + inner_number(k) : position_of(k);
-      plan_.patterns[number] = place_pattern(set, derivatives_[number], level_, positions, plan_);
+      if (used[number] && !set.outer && is_sum_of_monomials(set.pattern)) {
+        derivatives_[number] = differentiate(set.pattern);
+      } else if (used[number]) {
+        taped.push_back(number);
+      }
+    }
+    for (std::vector<Index>& members : find_families(model_, taped, level_)) {
+      PatternFamily family = differentiate_family(model_, std::move(members));
+      place_family(model_, family, level_, std::bind_front(&Planner::positions_of, this), plan_);
+      for (std::size_t k = 0; k < family.members.size(); ++k)
+        derivatives_[family.members[k]] = std::move(family.derivatives[k]);
     }
     for (int order = 0; order < 3; ++order) {
       plan_.elements[order].finish(order == 0 ? size_of(plan_.definitions.stages) : 1);
@@ -195,7 +207,7 @@ class Planner {
     const EvaluationPlan::PlacedPattern& placed = plan_.patterns[number];
     const DifferentiatedPattern& derivatives = derivatives_[number];
     const std::span<const Index> variables = model_.patterns()[number].variables_of(instance);
-    if (derivatives.monomials) return expand_polynomial(use, variables);
+    if (placed.runs.empty()) return expand_polynomial(use, variables);
 
     const Index row = row_of_[use.sum];
     note_degree(row, derivatives.degree, variables);

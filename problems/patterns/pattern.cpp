@@ -170,6 +170,36 @@ Shape shape_of(const ExpressionGraph& graph, NodeId root) {
 
 }  // namespace
 
+int degree_of(const Pattern& pattern) {
+  return pattern.function ? beyond_quadratic : shape_of(pattern.graph, pattern.value).degree;
+}
+
+bool is_sum_of_monomials(const Pattern& pattern) {
+  if (pattern.function || pattern.adjustable) return false;
+  const Shape shape = shape_of(pattern.graph, pattern.value);
+  return shape.degree < beyond_quadratic && !shape.product_of_sums;
+}
+
+void add_derivatives(ExpressionGraph& graph, std::string_view name, std::span<DifferentiatedPattern> values) {
+  Differentiator differentiator(graph, name);
+  std::vector<NodeId> roots, partials;
+  for (const DifferentiatedPattern& each : values) roots.push_back(each.value);
+  differentiator.cover(roots);
+  for (DifferentiatedPattern& each : values) {
+    each.gradient = differentiator.gradient(each.value);
+    for (const auto& first : each.gradient) partials.push_back(first.node);
+  }
+  differentiator.cover(partials);
+  for (DifferentiatedPattern& each : values) {
+    for (const auto& first : each.gradient) {
+      for (const auto& second : differentiator.gradient(first.node)) {
+        if (second.variable <= first.variable)
+          each.hessian.push_back({first.variable, second.variable, second.node});
+      }
+    }
+  }
+}
+
 DifferentiatedPattern differentiate(const Pattern& pattern) {
   DifferentiatedPattern result;
   if (pattern.function) {
@@ -182,23 +212,8 @@ DifferentiatedPattern differentiate(const Pattern& pattern) {
   }
   result.graph = pattern.graph;
   result.value = pattern.value;
-  const Shape shape = shape_of(pattern.graph, pattern.value);
-  result.degree = shape.degree;
-  result.monomials = shape.degree < beyond_quadratic && !shape.product_of_sums && !pattern.adjustable;
-
-  Differentiator differentiator(result.graph, pattern.name);
-  differentiator.cover({&result.value, 1});
-  result.gradient = differentiator.gradient(result.value);
-  std::vector<NodeId> partials;
-  partials.reserve(result.gradient.size());
-  for (const auto& first : result.gradient) partials.push_back(first.node);
-  differentiator.cover(partials);
-  for (const auto& first : result.gradient) {
-    for (const auto& second : differentiator.gradient(first.node)) {
-      if (second.variable <= first.variable)
-        result.hessian.push_back({first.variable, second.variable, second.node});
-    }
-  }
+  result.degree = degree_of(pattern);
+  add_derivatives(result.graph, pattern.name, {&result, 1});
   return result;
 }
 

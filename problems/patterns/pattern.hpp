@@ -40,13 +40,19 @@ struct DifferentiatedPattern {
   std::vector<First> gradient;
   std::vector<Second> hessian;
   int degree = beyond_quadratic;
-  /// A sum of monomials of degree two at most. A product of sums, such as (x − y)², is not one: multiplying
-  /// it out would lose digits to cancellation.
-  bool monomials = false;
 };
+
+int degree_of(const Pattern& pattern);
+
+/// Of degree two at most, and with fixed coefficients. A product of sums, such as (x − y)², is not one:
+/// multiplying it out would lose digits to cancellation.
+bool is_sum_of_monomials(const Pattern& pattern);
 
 /// A host function gets every derivative, but no nodes.
 /// Throws an Error if the derivatives outgrow the limit on a pattern's size.
 DifferentiatedPattern differentiate(const Pattern& pattern);
+
+/// Fills in the gradient and the Hessian of each of these values, which are nodes of one graph.
+void add_derivatives(ExpressionGraph& graph, std::string_view name, std::span<DifferentiatedPattern> values);
 
 }  // namespace thalweg

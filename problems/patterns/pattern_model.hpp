@@ -46,6 +46,9 @@ class PatternModel {
     Index count = 0;
     std::vector<Index> variables;    ///< pattern.variables for each instance
     std::vector<double> parameters;  ///< pattern.parameters for each instance
+    /// Of an adjustable pattern: which of the model's parameters each of those follows.
+    std::vector<Index> sources;
+    static constexpr Index constant = -1;
 
     std::span<const Index> variables_of(std::size_t number) const {
       return std::span(variables).subspan(number * pattern.variables, pattern.variables);

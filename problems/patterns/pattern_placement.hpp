@@ -1,14 +1,18 @@
 #pragma once
 
+#include <functional>
+
 #include "problems/patterns/evaluation_plan.hpp"
+#include "problems/patterns/pattern_families.hpp"
 
 namespace thalweg {
 
-/// Gives a pattern's instances their arguments and outputs in the plan's workspace, and schedules their
-/// tapes. `levels` has each sum's, and `positions` the workspace position of each entry of `set.variables`.
-EvaluationPlan::PlacedPattern place_pattern(const PatternModel::Instances& set,
-                                            const DifferentiatedPattern& derivatives,
-                                            std::span<const Index> levels, std::span<const Index> positions,
-                                            EvaluationPlan& plan);
+/// The workspace position of each entry of the instances' variables.
+using PositionsOf = std::function<std::vector<Index>(const PatternModel::Instances&)>;
+
+/// Gives the members' instances their arguments and outputs in the plan's workspace, and schedules the
+/// family's tapes. `levels` has each sum's.
+void place_family(const PatternModel& model, const PatternFamily& family, std::span<const Index> levels,
+                  const PositionsOf& positions_of, EvaluationPlan& plan);
 
 }  // namespace thalweg

@@ -98,7 +98,10 @@ PatternModel::Instance ShapeTable::add_instance(NodeId root, Argument argument) 
   describe(root, argument);
   const PatternModel::Instance instance =
       model_.add_instance(find_pattern(argument.node >= 0), variables_, values_);
+  PatternModel::Instances& all = model_.pattern(instance.pattern);
+  if (!adjustable_.empty()) all.sources.resize(all.parameters.size(), PatternModel::Instances::constant);
   for (const auto& [parameter, place] : adjustable_) {
+    all.sources[all.sources.size() - values_.size() + place] = parameter;
     parameter_slots_.resize(parameter_values_->size());
     parameter_slots_[parameter].push_back({instance, place});
   }
