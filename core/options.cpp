@@ -65,6 +65,10 @@ std::span<const OptionSpec> option_table() {
       {"tol", "Largest error of an optimal point in the solved test", Real{&Options::tol, 1e-16, 1}},
       {"acceptable_tol", "The same for an acceptable point, returned when progress ends short of tol",
        Real{&Options::acceptable_tol, 0, 1}},
+      {"violation_goal",
+       "A solution is refined while a constraint is violated by more than this in its own units, and each "
+       "step halves that",
+       Real{&Options::violation_goal, 0, infinity}},
       {"max_iter", "Most iterations", Integer{&Options::max_iter, 0, largest_int}},
       {"time_limit", "Most wall-clock seconds for the solve", Real{&Options::time_limit, 0, infinity}},
       {"threads", "CPU threads; 0 takes OpenMP's default", Integer{&Options::threads, 0, 1024}},

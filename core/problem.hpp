@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <string>
@@ -20,6 +21,20 @@ inline void drop_huge_bounds(double& lower, double& upper) {
   if (lower >= infinite_bound || upper <= -infinite_bound) return;
   if (lower <= -infinite_bound) lower = -infinity;
   if (upper >= infinite_bound) upper = infinity;
+}
+
+/// The nearest point within the bounds on the variables.
+inline std::vector<double> within_bounds(const ProblemData& data, std::span<const double> x) {
+  std::vector<double> inside(x.size());
+  for (Index j = 0; j < size_of(inside); ++j)
+    inside[j] = std::max(std::min(x[j], data.x_upper[j]), data.x_lower[j]);
+  return inside;
+}
+
+/// By how much a value passes a bound b, over max(1, |b|).
+inline double violation_of(double value, double lower, double upper) {
+  const double passed = std::max(std::min(value, upper), lower);
+  return std::abs(value - passed) / std::max(1.0, std::abs(passed));
 }
 
 /// A part of a Hessian that is kept as a graph, since multiplying it out would make it dense. It has

@@ -47,14 +47,15 @@ struct TestVariables {
 
 struct TestRows {
   struct Result {
-    using folds =
-        Folds<Fold::sum, Fold::sum, Fold::sum, Fold::max, Fold::max, Fold::max, Fold::max, Fold::max>;
+    using folds = Folds<Fold::sum, Fold::sum, Fold::sum, Fold::max, Fold::max, Fold::max, Fold::max,
+                        Fold::max, Fold::max>;
     double undefined;
     double cost;   ///< Σ |y| · how far the row is from its slack or its bounds
     double terms;  ///< Σ |y| · the size of the row's terms
     double violation, stationarity;
     double violation_above_rounding, stationarity_above_rounding;
     double relative_violation;
+    double plain_violation;  ///< above rounding, in the model's units
   };
   Box model_box;
   const double* c;
@@ -82,7 +83,8 @@ struct TestRows {
             multiplier * smaller(room, factor),
             (legible ? above_rounding(excess, terms) : excess) * per_bound,
             multiplier * smaller(above_rounding(room, terms), factor),
-            excess / larger(terms, least_share * unit[i])};
+            excess / larger(terms, least_share * unit[i]),
+            above_rounding(excess, terms) / factor};
   }
 };
 

@@ -141,10 +141,12 @@ std::optional<Status> Monitor::verdict() {
   constexpr int acceptable_patience = 15;
   // The allowance for rounding is an upper bound, so it is not claimed while the absolute figures still
   // halve.
-  const double absolute = current_.absolute_error();
-  const bool gaining = absolute > options_.tol && absolute < last_absolute_error_ / 2 && has_room();
-  last_absolute_error_ = absolute;
-  if (current_.error <= options_.tol && !gaining) return Status::optimal;
+  const auto is_gaining = [&](double figure, double goal, double& last) {
+    return figure < std::exchange(last, figure) / 2 && figure > goal && has_room();
+  };
+  const bool gaining = is_gaining(current_.absolute_error(), options_.tol, last_absolute_error_);
+  refining_ = is_gaining(current_.plain_violation, options_.violation_goal, last_plain_violation_);
+  if (current_.error <= options_.tol && !gaining && !refining_) return Status::optimal;
   if (has_solution() && best_.iteration >= attempt_iteration_) {
     // Go on towards tol only while the error keeps halving, or the objective keeps falling.
     if (best_.assessment.error <= milestone_.error / 2 ||

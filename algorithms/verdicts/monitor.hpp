@@ -35,6 +35,8 @@ class Monitor {
   bool has_seen_feasible() const { return best_.assessment.infeasibility <= loose_tolerance(); }
   bool is_at_best() const { return best_.iteration == iteration_; }
   bool has_solution() const { return best_.assessment.error <= loose_tolerance(); }
+  /// Whether the iterate is a solution that goes on towards the option violation_goal.
+  bool is_refining() const { return refining_ && current_.error <= options_.tol; }
 
   /// The smallest barrier parameter that the tolerance can call for.
   double least_mu() const { return test_.least_mu(); }
@@ -105,8 +107,8 @@ class Monitor {
 
   Violation violation_;
   int iteration_ = -1, milestone_iteration_ = 0, attempt_iteration_ = 0;
-  double last_absolute_error_ = infinity;
-  bool interrupted_ = false;
+  double last_absolute_error_ = infinity, last_plain_violation_ = infinity;
+  bool interrupted_ = false, refining_ = false;
   Activity first_activity_;
   Assessment current_, milestone_;
   KeptPoint best_;

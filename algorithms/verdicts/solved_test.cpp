@@ -53,8 +53,7 @@ double SolvedTest::stationarity_divisor() const {
 void SolvedTest::restate_absolute_figures(const ProblemData& model, Result& result) const {
   double violation = 0, stationarity = 0;
   const auto test = [&](double value, double lower, double upper, double multiplier) {
-    const double passed = std::clamp(value, lower, upper);
-    violation = std::max(violation, std::abs(value - passed) / std::max(1.0, std::abs(passed)));
+    violation = std::max(violation, violation_of(value, lower, upper));
     const double room = room_towards(form_.sense() * multiplier, value, lower, upper);
     if (lower != upper) stationarity = std::max(stationarity, std::abs(multiplier) * std::min(1.0, room));
   };
@@ -83,6 +82,7 @@ Assessment SolvedTest::assess(double tolerance_of_interest) {
   if (std::isnan(variables.undefined + rows.undefined)) return now;
   const double divisor = sigma * stationarity_divisor();
   now.violation = std::max(rows.violation, 0.0);
+  now.plain_violation = std::max(rows.plain_violation, 0.0);
   now.stationarity = std::max({variables.stationarity, rows.stationarity, 0.0}) / divisor;
   now.infeasibility = std::max({rows.violation_above_rounding, rows.relative_violation, 0.0});
   now.growth = variables.growth;

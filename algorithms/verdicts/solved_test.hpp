@@ -11,6 +11,7 @@ struct Assessment {
   /// The absolute figures, which the log and the result show.
   double violation = infinity, stationarity = infinity;
   double gap = infinity;
+  double plain_violation = infinity;  ///< not divided by the bound, and without what is rounding
 
   /// To be compared with a tolerance: the part of the test that concerns the constraints, and all of it.
   double infeasibility = infinity, error = infinity;

@@ -93,6 +93,8 @@ struct THALWEG_API Options {
   std::string compile_tapes = "auto";
   std::string cudss_deterministic = "off";
 
+  double violation_goal = infinity;
+
   /// Sets an option from text. Throws an Error for an unknown name or a value out of range.
   void set(std::string_view name, std::string_view value);
 };

@@ -133,7 +133,7 @@ int answer(std::vector<std::string> arguments, Ranks* ranks, std::ostream& out, 
   if (!file.header.integer_ranges.empty())
     err << "thalweg: warning: integer variables are treated as continuous\n";
   SolveWatch watch(infinity, nullptr);
-  Result result = Engine(settings.solver_options(problem.data()), ranks)
+  Result result = Engine(settings.solver_options(), ranks)
                       .run(problem, settings.warm_start ? &start : nullptr,
                            journal.callbacks([&](const Progress&) { return !watch.interrupted(); }));
   count_first_move(problem.data(), result, journal);

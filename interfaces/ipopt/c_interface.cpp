@@ -45,7 +45,7 @@ ApplicationReturnStatus run_solver(IpoptProblemInfo& problem, Settings& settings
   Journal journal(settings, std::cout, std::cerr);
   problem.settings.warned = settings.warned;
   problem.settings.warnings.clear();
-  Solver solver(settings.solver_options(solve.data()));
+  Solver solver(settings.solver_options());
   problem.running = &solve;
   return solve.run(solver, journal, [&](const Progress& now) {
     return problem.on_iteration == nullptr ||

@@ -215,24 +215,9 @@ Options Settings::solver_options() const {
   result.tol = std::min(result.tol, error_limit);
   result.acceptable_tol = std::min(result.acceptable_tol, error_limit);
   result.time_limit = std::min({result.time_limit, cpu_time, wall_time});
-  return result;
-}
-
-// Whatever `tol` is, Ipopt's clients count on a limit to the violation itself, and ours is relative to the
-// bound. Below the default tolerance, rounding would often keep the other figures from following.
-Options Settings::solver_options(const ProblemData& data) const {
+  // Ipopt's clients count on its limits to the violation itself, and ours is relative to the bound.
   constexpr double ipopts_violation_limit = 1e-4;
-  double largest_bound = 1;
-  for (const std::vector<double>* bounds : {&data.c_lower, &data.c_upper}) {
-    for (const double bound : *bounds) {
-      if (std::isfinite(bound)) largest_bound = std::max(largest_bound, std::abs(bound));
-    }
-  }
-  Options result = solver_options();
-  const double needed = std::max(std::max(result.tol, ipopts_violation_limit) / largest_bound, Options().tol);
-  if (needed >= result.tol) return result;
-  result.acceptable_tol = std::max(result.acceptable_tol, result.tol);
-  result.tol = needed;
+  result.violation_goal = std::min({result.violation_goal, result.tol, ipopts_violation_limit});
   return result;
 }
 

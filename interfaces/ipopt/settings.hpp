@@ -30,8 +30,6 @@ struct Settings {
   void read_option_file();
 
   Options solver_options() const;
-  /// The same for a model that has been through apply_to, whose bounds may call for a lower tolerance.
-  Options solver_options(const ProblemData& data) const;
   /// Applies the options that are about the model: its sense, its scales and which bounds are infinite.
   void apply_to(ProblemData& data, UserScales scales) const;
 

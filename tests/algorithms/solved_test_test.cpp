@@ -34,6 +34,22 @@ TEST(SolvedTest, TheGapIsSummedOverAllBounds) {
   EXPECT_NEAR(result.objective, 0.01, 2e-10);
 }
 
+// At a double root each step only quarters the violation, so the solve stops just where it is told to.
+TEST(SolvedTest, AGoalForTheViolationIsInTheConstraintsOwnUnits) {
+  for (const std::string objective : {"0", "(X2 - 1)**2"}) {
+    SCOPED_TRACE(objective);
+    const PatternProblem problem(formula_model({{30}, {0}}, objective, {{"1D6 + X1**2", 1e6, 1e6}}));
+    const Result plain = solve(problem), refined = solve(problem, {.violation_goal = 1e-6});
+    EXPECT_GT(plain.c[0] - 1e6, 1e-4);
+    EXPECT_EQ(refined.status, Status::optimal);
+    EXPECT_LE(refined.c[0] - 1e6, 1e-6);
+    // A goal that rounding or a limit puts out of reach costs no verdict.
+    EXPECT_EQ(solve(problem, {.violation_goal = 0}).status, Status::optimal);
+    EXPECT_EQ(solve(problem, {.max_iter = plain.iterations + 1, .violation_goal = 0}).status,
+              Status::optimal);
+  }
+}
+
 TEST(SolvedTest, TheGapIncludesThePriceOfAViolation) {
   const PatternProblem circle(formula_model({{-1.5}, {-1.2}}, "X1 + X2", {{"X1**2 + X2**2", 2, 2}}));
   const Result result = solve(circle, {.max_iter = 1});

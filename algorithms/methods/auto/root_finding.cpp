@@ -41,7 +41,8 @@ class RootFinding final : public Method {
 
   std::optional<Status> iterate() override {
     // A root that the monitor has not accepted shows an objective after all.
-    if (parts_.monitor.current().infeasibility <= parts_.options.tol) return Status::stalled;
+    if (parts_.monitor.current().infeasibility <= parts_.options.tol && !parts_.monitor.is_refining())
+      return Status::stalled;
     measure_equations();
     if (is_stagnant()) return Status::stalled;
     const bool newton = parts_.steps.compute_root_step(parts_.step) &&

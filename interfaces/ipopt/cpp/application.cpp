@@ -183,8 +183,7 @@ ApplicationReturnStatus IpoptApplication::solve(const SmartPtr<TNLP>& tnlp, bool
     solves_->last = std::make_shared<TnlpSolve>(*solves_->tnlp, settings);
     thalweg::ipopt::Journal journal(settings, print, std::cerr);
     solves_->warned = settings.warned;
-    const thalweg::Options options = settings.solver_options(solves_->last->state().data());
-    return solves_->last->run(solves_->solver_for(options), journal);
+    return solves_->last->run(solves_->solver_for(settings.solver_options()), journal);
   });
 }
 
