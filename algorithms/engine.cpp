@@ -1,5 +1,6 @@
 // Where a solve runs, and what protects it on a GPU that `auto` has chosen.
 
+#include "algorithms/combined_solves.hpp"
 #include "algorithms/device_choice.hpp"
 #include "algorithms/nonsmooth/nonsmooth.hpp"
 #include "algorithms/solve.hpp"
@@ -10,9 +11,6 @@
 
 namespace thalweg {
 namespace {
-
-constexpr std::array phases{&Timings::evaluation, &Timings::analysis, &Timings::factorization,
-                            &Timings::linear_solves};
 
 BackendChoice choose_by_options(const Problem& problem, const Options& options) {
   // The choice of a GPU's own factorization is a choice of the GPU.
@@ -175,12 +173,7 @@ Result Engine::confirm_solution(const Request& request, Result on_gpu) {
 
   options = options_for_cpu();
   options.max_iter -= on_gpu.iterations;
-  Callbacks onwards = request.callbacks;
-  onwards.on_iteration = [&](Progress progress) {
-    if (progress.iteration == 0 || !request.callbacks.on_iteration) return true;
-    progress.iteration += on_gpu.iterations;
-    return request.callbacks.on_iteration(progress);
-  };
+  const Callbacks onwards = counting_on(request.callbacks, on_gpu.iterations);
   Result result =
       run_at(cpu, options,
              {request.problem, &point, onwards, request.clock, on_gpu.warnings, request.iterations}, nullptr);

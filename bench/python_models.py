@@ -111,36 +111,45 @@ def quadrotor(steps: int = 100) -> Problem:
     )
 
 
-def timed(action: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
-    best = float("inf")
-    for _ in range(repeats):
-        begun = time.perf_counter()
-        result = action()
-        best = min(best, time.perf_counter() - begun)
-    return result, best
+def timed(action: Callable[[], Any]) -> tuple[Any, float]:
+    begun = time.perf_counter()
+    result = action()
+    return result, time.perf_counter() - begun
+
+
+class Run:
+    """One solver on one problem. `first` includes the set-up, and `later` is the best of the further solves."""
+
+    def __init__(self, make: Callable[..., Any], name: str, problem: Problem) -> None:
+        options = {"ipopt.print_level": 0, "ipopt.sb": "yes", "print_time": False}
+        self._solver, making = timed(lambda: make(name, "ipopt", problem[0], options))
+        self._solve = lambda: self._solver(**problem[1])
+        self.result, solving = timed(self._solve)
+        self.first, self.later = making + solving, float("inf")
+        if not self._solver.stats()["success"]:
+            raise SystemExit(f"{name}: {self._solver.stats()['return_status']}")
+        self.iterations = self._solver.stats()["iter_count"]
+
+    def solve_again(self) -> None:
+        self.later = min(self.later, timed(self._solve)[1])
 
 
 def compare(name: str, problem: Problem, repeats: int) -> None:
-    options = {"ipopt.print_level": 0, "ipopt.sb": "yes", "print_time": False}
-    runs = []
-    for make in (thalweg.nlpsol, ca.nlpsol):
-        solver, making = timed(lambda make=make: make(name, "ipopt", problem[0], options))  # type: ignore[misc]
-        _, first = timed(lambda solver=solver: solver(**problem[1]))  # type: ignore[misc]
-        result, later = timed(lambda solver=solver: solver(**problem[1]), repeats)  # type: ignore[misc]
-        if not solver.stats()["success"]:
-            raise SystemExit(f"{name}: {solver.stats()['return_status']}")
-        runs.append((result, making + first, later, solver.stats()["iter_count"]))
-    (ours, our_first, our_later, our_count), (theirs, their_first, their_later, their_count) = runs
+    ours, theirs = Run(thalweg.nlpsol, name, problem), Run(ca.nlpsol, name, problem)
+    for _ in range(repeats):  # in turn, so that a slow spell of the machine hits both
+        ours.solve_again()
+        theirs.solve_again()
+    difference = abs(float(ours.result["f"] / theirs.result["f"]) - 1)
     print(
-        f"| {name} | {ours['x'].numel()} | {abs(float(ours['f'] / theirs['f']) - 1):.0e} | {our_count}, {their_count} "
-        f"| {1e3 * our_later:.1f} | {their_later / our_later:.1f} | {their_first / our_first:.1f} |"
+        f"| {name} | {ours.result['x'].numel()} | {difference:.0e} | {ours.iterations}, {theirs.iterations} "
+        f"| {1e3 * ours.later:.1f} | {theirs.later / ours.later:.1f} | {theirs.first / ours.first:.1f} |"
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variables", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=20)
     arguments = parser.parse_args()
     print(
         "| model | variables | objectives differ by | iterations: ours, Ipopt | our solve, ms | speed | with set-up |"

@@ -30,7 +30,7 @@ foreach(folder ${folders})
   thalweg_sources(thalweg_internal ${folder})
 endforeach()
 thalweg_sources(thalweg_internal algorithms
-  device_choice.cpp engine.cpp runaway.cpp solve.cpp supervisor.cpp)
+  combined_solves.cpp device_choice.cpp engine.cpp runaway.cpp solve.cpp supervisor.cpp)
 thalweg_sources(thalweg_internal algorithms/form
   iterate.cpp presolve.cpp quasi_newton.cpp row_subset.cpp scaled_evaluator.cpp scaling.cpp standard_form.cpp
   starting_point.cpp units.cpp)

@@ -94,9 +94,7 @@ class Reducer {
   /// 0. Its row would then get no true multiplier, where an iteration that only comes close finds one.
   bool hides_a_derivative(Backend& backend) {
     if (!columns_) return false;
-    std::vector<double> x = data_.x_start;
-    for (Index j = 0; j < data_.variables(); ++j) x[j] = std::clamp(x[j], data_.x_lower[j], data_.x_upper[j]);
-    const Values values = evaluate_at(backend, x);
+    const Values values = evaluate_at(backend, within_bounds(data_, data_.x_start));
     const auto hidden = [&](Index j, double derivative) {
       return std::isnan(derivative) && is_fixed(j) && model_.data().x_lower[j] != model_.data().x_upper[j];
     };

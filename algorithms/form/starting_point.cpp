@@ -82,8 +82,7 @@ void Start::place(bool may_seek_root) {
   Point& point = iterate_.point();
   const Log& log = form_.context().log;
   const ProblemData& model = presolve_.model().data();
-  std::vector<double> x = model.x_start;
-  for (Index j = 0; j < form_.n(); ++j) x[j] = std::clamp(x[j], model.x_lower[j], model.x_upper[j]);
+  std::vector<double> x = within_bounds(model, model.x_start);
   bool defined = sample_at(x) && !warm_start_;
   first_gradient_ = std::max(0.0, backend_.reduce(form_.n(), LargestFinite{form_.gradient().data()}).value);
   scaling_.scale_variables(point);

@@ -32,7 +32,7 @@ double first_weight(const Problem& problem, std::span<const double> x) {
   const ProblemData& data = problem.data();
   const std::vector<double> y(data.constraints());
   double steepest = 0;
-  for (const double slope : evaluate_at(*make_cpu_backend(1), problem, x, y, x).gradient)
+  for (const double slope : evaluate_at(*make_cpu_backend(1), problem, x, y).gradient)
     steepest = std::max(steepest, std::isfinite(slope) ? std::abs(slope) : 0);
   return steepest > 0 ? steepest : 1;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "algorithms/combined_solves.hpp"
 #include "kernels/backend/array.hpp"
 #include "kernels/backend/backends.hpp"
 
@@ -12,22 +13,10 @@ void cut_to(std::vector<double>& values, Index count) { values.resize(std::min(s
 
 }  // namespace
 
-void add_work(const Result& other, Result& result) {
-  result.iterations += other.iterations;
-  for (const auto count : {&Counts::function_evaluations, &Counts::analyses, &Counts::factorizations,
-                           &Counts::fallback_factorizations, &Counts::triangular_solves})
-    result.counts.*count += other.counts.*count;
-  for (const auto phase :
-       {&Timings::evaluation, &Timings::analysis, &Timings::factorization, &Timings::linear_solves})
-    result.seconds.*phase += other.seconds.*phase;
-}
-
 Result SolveSeries::solve(const Problem& smooth, const WarmStart* start) {
-  Callbacks onwards = callbacks_;
+  Callbacks of_stated = callbacks_;
   if (callbacks_.on_iteration) {
-    onwards.on_iteration = [&, first = !std::exchange(begun_, true)](Progress progress) {
-      if (progress.iteration == 0 && !first) return true;
-      progress.iteration += total_.iterations;
+    of_stated.on_iteration = [this](Progress progress) {
       progress.point = [this, whole = std::move(progress.point)] {
         WarmStart point = whole();
         cut_to(point.x, stated_.variables());
@@ -38,10 +27,12 @@ Result SolveSeries::solve(const Problem& smooth, const WarmStart* start) {
       return callbacks_.on_iteration(progress);
     };
   }
+  const Callbacks onwards =
+      std::exchange(begun_, true) ? counting_on(of_stated, total_.iterations) : of_stated;
   Result result = solve_(smooth, start, onwards, total_.iterations);
   add_work(result, total_);
-  total_.seconds.solve = result.seconds.solve;                                    // they share one clock
-  total_.iterating = total_.iterating.since(Activity{}.since(result.iterating));  // adds them
+  total_.seconds.solve = result.seconds.solve;  // they share one clock
+  add_activity(result.iterating, total_.iterating);
   total_.warnings.insert(total_.warnings.end(), result.warnings.begin(), result.warnings.end());
   return result;
 }
@@ -74,12 +65,9 @@ void restate(const Problem& smaller, Result& result) {
 
   const std::unique_ptr<Backend> host = make_cpu_backend(1);
   result.objective = smaller.make_evaluator(*host)->values(result.x.data(), result.c.data());
-  for (Index i = 0; i < data.constraints(); ++i) {
-    for (const double bound :
-         {std::max(result.c[i], data.c_lower[i]), std::min(result.c[i], data.c_upper[i])})
-      result.violation =
-          std::max(result.violation, std::abs(result.c[i] - bound) / std::max(1.0, std::abs(bound)));
-  }
+  for (Index i = 0; i < data.constraints(); ++i)
+    result.violation =
+        std::max(result.violation, violation_of(result.c[i], data.c_lower[i], data.c_upper[i]));
 }
 
 }  // namespace thalweg

@@ -39,9 +39,6 @@ class SolveSeries {
   bool begun_ = false;
 };
 
-/// Adds another solve's iterations, counts, and times but for the total.
-void add_work(const Result& other, Result& result);
-
 /// The start of a problem whose first variables and constraints are those of the point.
 WarmStart extend(WarmStart point, const ProblemData& larger);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,8 +16,8 @@ struct PointEvaluation {
   std::vector<double> hessian_times_v;  ///< with the Hessian of f + yᵀc
 };
 
-/// Throws an Error if a vector has the wrong length.
+/// Without v, the Hessian is left out. Throws an Error if a vector has the wrong length.
 PointEvaluation evaluate_at(Backend& backend, const Problem& problem, std::span<const double> x,
-                            std::span<const double> y, std::span<const double> v);
+                            std::span<const double> y, std::optional<std::span<const double>> v = {});
 
 }  // namespace thalweg

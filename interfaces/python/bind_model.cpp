@@ -148,12 +148,12 @@ void set_numbers(BoundModel& bound, const std::string& name, const Indices& plac
   require_size(values.size(), places.size());
   Model& model = bound.edit(false);
   const ProblemData& data = model.data();
-  const bool lower = name.ends_with("lower");
+  const bool lower = name.ends_with("lower"), parameters = name == "parameters", start = name == "x_start";
   for (std::size_t k = 0; k < places.size(); ++k) {
     const Index i = places(k);
-    if (name == "parameters") {
+    if (parameters) {
       model.set_value(ModelAccess::parameter(i), values(k));
-    } else if (name == "x_start") {
+    } else if (start) {
       model.set_start(model.variables()[i], values(k));
     } else if (name.starts_with('x')) {
       const Variable variable = model.variables()[i];
@@ -173,7 +173,7 @@ nb::object parameter_gradient(BoundModel& bound, const Numbers& x, const Numbers
   std::vector<double> point = copy(x);
   const std::vector<double>& parameters = ModelAccess::parameters(bound.model);
   point.insert(point.end(), parameters.begin(), parameters.end());
-  const PointEvaluation at = evaluate_at(*make_cpu_backend(1), *bound.by_parameters, point, view(y), point);
+  const PointEvaluation at = evaluate_at(*make_cpu_backend(1), *bound.by_parameters, point, view(y));
   std::vector<double> gradient;
   for (std::size_t j = x.size(); j < point.size(); ++j)
     gradient.push_back(at.gradient[j] + at.jacobian_transpose_y[j]);

@@ -25,12 +25,13 @@ RowFolder::RowFolder(Backend& backend, const std::vector<Index>& start, const st
   for (std::size_t k = 0; k < cuts.size(); ++k) {
     parts_.push_back(
         {cuts[k], start[cuts[k]], size_of(blocks), size_of(stretches), size_of(joins), on_cores});
-    for (Index row = cuts[k]; k + 1 < cuts.size() && row < cuts[k + 1]; ++row) {
-      if (start[row + 1] - start[row] >= long_row_terms) {
-        share_out(row, start[row], start[row + 1]);
-      } else {
-        parts_.back().has_folded_rows = true;
-      }
+    if (k + 1 == cuts.size()) break;
+    const auto is_long = [&](Index row) { return start[row + 1] - start[row] >= long_row_terms; };
+    Index long_rows = 0;
+    for (Index row = cuts[k]; row < cuts[k + 1]; ++row) long_rows += is_long(row) ? 1 : 0;
+    if (long_rows < cuts[k + 1] - cuts[k]) parts_.back().has_folded_rows = true;
+    for (Index row = cuts[k]; long_rows > 0 && row < cuts[k + 1]; ++row) {
+      if (is_long(row)) share_out(row, start[row], start[row + 1]);
     }
   }
   blocks_ = Array<Index>(backend, blocks);

@@ -79,14 +79,6 @@ class KinkReplacer {
   Formula& formula_;
 };
 
-/// Where the solve will begin.
-std::vector<double> within_bounds(const ProblemData& data, std::span<const double> x) {
-  std::vector<double> inside(x.size());
-  for (Index j = 0; j < size_of(inside); ++j)
-    inside[j] = std::max(data.x_lower[j], std::min(data.x_upper[j], x[j]));
-  return inside;
-}
-
 }  // namespace
 
 std::optional<PatternModel> replace_kinks(const PatternModel& model, std::span<const double> x) {

@@ -196,8 +196,8 @@ class NlpSolver:
             )
         lam_p = -core.parameter_gradient(result.x, result.y) if count else np.zeros(0)
         parts = (result.x, np.array([result.objective]), result.c, result.z, result.y, lam_p)
-        return {
-            key: casadi.DM(part).reshape(self._shapes[key[-1]])
+        return {  # CasADi reads a list in half the time that it takes for an array
+            key: casadi.DM(part.tolist()).reshape(self._shapes[key[-1]])
             for key, part in zip(_OUTPUTS, parts, strict=True)
         }
 
