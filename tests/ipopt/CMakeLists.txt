@@ -16,7 +16,7 @@ thalweg_tnlp_tests(thalweg_tnlp_tests "" tnlp_test.cpp tnlp_stand_in_test.cpp)
 target_link_libraries(thalweg_tnlp_tests PRIVATE thalweg_ipopt)
 
 if(THALWEG_REAL_IPOPT)
-  find_library(THALWEG_REAL_IPOPT_LIBRARY ipopt PATHS ${THALWEG_REAL_IPOPT}/lib NO_DEFAULT_PATH REQUIRED)
+  find_library(THALWEG_REAL_IPOPT_LIBRARY ipopt PATHS ${THALWEG_REAL_IPOPT} PATH_SUFFIXES lib NO_DEFAULT_PATH REQUIRED)
   thalweg_tnlp_tests(real_ipopt_tnlp_tests RealIpopt. tnlp_test.cpp)
   target_include_directories(real_ipopt_tnlp_tests SYSTEM PRIVATE ${THALWEG_REAL_IPOPT}/include)
   target_link_libraries(real_ipopt_tnlp_tests PRIVATE ${THALWEG_REAL_IPOPT_LIBRARY})
