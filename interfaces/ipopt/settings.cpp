@@ -235,11 +235,17 @@ void Settings::apply_to(ProblemData& data, UserScales scales) const {
 }
 
 bool is_option(std::string_view name) {
-  return find_translation(name) != nullptr || find_option(name) != nullptr || is_unused_option(name);
+  return find_translation(name) != nullptr || find_option(name) != nullptr || is_ipopts_option(name);
 }
 
 std::string unknown_option_message(std::string_view name) {
   return fmt::format("neither thalweg nor Ipopt has an option '{}'", name);
+}
+
+std::string_view meaning_of(std::string_view name) {
+  if (const Translation* translation = find_translation(name)) return translation->meaning;
+  const OptionSpec* own = find_option(name);
+  return own != nullptr ? own->help : "ignored";
 }
 
 std::optional<std::string> default_value(std::string_view name) {

@@ -56,6 +56,8 @@ struct Settings {
 
 bool is_option(std::string_view name);
 std::string unknown_option_message(std::string_view name);
+/// What thalweg makes of an option, in a few words.
+std::string_view meaning_of(std::string_view name);
 /// Empty for an option that thalweg ignores, or that has no default.
 std::optional<std::string> default_value(std::string_view name);
 

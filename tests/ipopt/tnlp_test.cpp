@@ -1,5 +1,8 @@
 // What the stand-in's C++ interface has in common with Ipopt's. This file compiles and passes with either.
 
+#include <coin-or/IpBlas.hpp>
+#include <coin-or/IpOrigIpoptNLP.hpp>
+#include <coin-or/IpTNLPAdapter.hpp>
 #include <filesystem>
 #include <fstream>
 
@@ -114,6 +117,61 @@ TEST_F(Tnlp, TheCallbackSeesTheIterateInBothUnits) {
   EXPECT_THAT(y, is_near(multipliers));
   EXPECT_THAT(gradient, is_near({0, 0, 0, 0}));
   EXPECT_NEAR(application->Statistics()->FinalScaledObjective(), 4 * optimum, 1e-4);
+}
+
+TEST_F(Tnlp, OlderProgramsReadTheIterateThroughTheAdapter) {
+  Numbers x(4), lower(4), upper(4), y(2);
+  Index calls = 0;
+  model->watch = [&](Index, Number value, const IpoptData* data, IpoptCalculatedQuantities* now) {
+    auto* original = dynamic_cast<OrigIpoptNLP*>(GetRawPtr(now->GetIpoptNLP()));
+    auto* adapter = dynamic_cast<TNLPAdapter*>(GetRawPtr(original->nlp()));
+    const Vector& kept = *data->curr()->x();
+    adapter->ResortG(*data->curr()->y_c(), *data->curr()->y_d(), y.data());
+    adapter->ResortBounds(*data->curr()->z_L(), lower.data(), *data->curr()->z_U(), upper.data());
+    adapter->ResortX(kept, x.data());
+    EXPECT_NEAR(value, x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2], 1e-9);
+    calls = original->h_evals();
+    EXPECT_GT(std::min({original->f_evals(), original->grad_f_evals(), original->c_evals(),
+                        original->d_evals(), original->jac_c_evals(), original->jac_d_evals()}),
+              data->iter_count() - 1);
+    return true;
+  };
+  ASSERT_EQ(solve(), Solve_Succeeded);
+  EXPECT_THAT(x, is_near(solution));
+  EXPECT_THAT(y, is_near(multipliers));
+  EXPECT_THAT(lower, is_near({1.087871, 0, 0, 0}));
+  EXPECT_THAT(upper, is_near({0, 0, 0, 0}));
+  EXPECT_EQ(calls, model->hessian_calls);
+}
+
+TEST_F(Tnlp, OptionsAreListedWithTheirTypes) {
+  const SmartPtr<RegisteredOptions> registered = application->RegOptions();
+  registered->AddIntegerOption("our_rounds", "", 3);
+  EXPECT_GT(registered->RegisteredOptionsList().size(), 250U);
+  for (const auto& [name, type] : {std::pair{"tol", OT_Number},
+                                   {"max_iter", OT_Integer},
+                                   {"mu_strategy", OT_String},
+                                   {"watchdog_trial_iter_max", OT_Integer},
+                                   {"our_rounds", OT_Integer}}) {
+    EXPECT_EQ(registered->RegisteredOptionsList().at(name)->Name(), name);
+    EXPECT_EQ(registered->GetOption(name)->Type(), type) << name;
+  }
+  EXPECT_TRUE(IsNull(registered->GetOption("no_such_option")));
+  EXPECT_TRUE(options->SetStringValue("quality_function_balancing_term", "cubic"));
+  EXPECT_TRUE(options->SetStringValue("constraint_violation_norm_type", "max-norm"));
+}
+
+TEST(IpoptBlas, WorksOnEntriesAStepApart) {
+  const Numbers x = {3, 9, -4, 9};
+  Numbers y(4, 1);
+  EXPECT_EQ(IpBlasNrm2(2, x.data(), 2), 5);
+  EXPECT_EQ(IpBlasAsum(2, x.data(), 2), 7);
+  EXPECT_EQ(IpBlasIamax(2, x.data(), 2), 2);
+  IpBlasCopy(2, x.data(), 0, y.data(), 2);
+  IpBlasAxpy(2, 10, x.data(), 2, y.data(), 1);
+  IpBlasScal(2, -1, y.data(), 3);
+  EXPECT_THAT(y, is_near({-33, -39, 3, -1}));
+  EXPECT_EQ(IpBlasDot(2, x.data(), 2, y.data(), 1), 57);
 }
 
 TEST_F(Tnlp, TheCallbackCanStopTheSolve) {

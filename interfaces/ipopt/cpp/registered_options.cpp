@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include "core/errors.hpp"
+#include "core/options.hpp"
 #include "interfaces/ipopt/cpp/option_key.hpp"
 #include "interfaces/ipopt/include/IpRegOptions.hpp"
+#include "interfaces/ipopt/option_names.hpp"
 #include "interfaces/ipopt/settings.hpp"
 
 namespace Ipopt {
@@ -10,10 +12,30 @@ namespace Ipopt {
 using thalweg::infinity;
 using thalweg::ipopt::option_key;
 
+RegisteredOptions::RegisteredOptions() {
+  // Both OptionType and OptionSpec::kind have this order.
+  constexpr std::array types{OT_Number, OT_Integer, OT_String};
+  const auto list = [&](std::string_view name, std::size_t kind) {
+    list_[std::string(name)] = new RegisteredOption(std::string(name), types.at(kind),
+                                                    std::string(thalweg::ipopt::meaning_of(name)));
+  };
+  for (const thalweg::OptionSpec& spec : thalweg::option_table()) list(spec.name, spec.kind.index());
+  for (const auto& [name, type] : thalweg::ipopt::ipopts_options())
+    list(name, static_cast<std::size_t>(type));
+}
+
+SmartPtr<const RegisteredOption> RegisteredOptions::GetOption(Text name) const {
+  const auto found = list_.find(thalweg::ipopt::plain_option_key(name));
+  return found != list_.end() ? GetRawPtr(found->second) : nullptr;
+}
+
 void RegisteredOptions::add(Text name, Option option) {
+  const RegisteredOptionType type =
+      !option.choices.empty() ? OT_String : (option.whole ? OT_Integer : OT_Number);
   // thalweg's own names are free, since a program written for Ipopt cannot know them.
   if (!options_.emplace(option_key(name), std::move(option)).second)
     THROW_EXCEPTION(OPTION_ALREADY_REGISTERED, "there is already an option " + name)
+  list_[option_key(name)] = new RegisteredOption(name, type, "");
 }
 
 int RegisteredOptions::check(Text name, Text value) const {

@@ -1,7 +1,8 @@
-// IpoptData, IpoptCalculatedQuantities and SolveStatistics, which are three views of one solve.
+// IpoptData, IpoptNLP, IpoptCalculatedQuantities and SolveStatistics, which are views of one solve.
 
 #include "interfaces/ipopt/cpp/tnlp_solve.hpp"
 #include "interfaces/ipopt/include/IpIpoptCalculatedQuantities.hpp"
+#include "interfaces/ipopt/include/IpOrigIpoptNLP.hpp"
 #include "interfaces/ipopt/include/IpSolveStatistics.hpp"
 
 namespace Ipopt {
@@ -72,7 +73,33 @@ Number overall_error_of(const ClientSolve& state) {
   return state.result() ? larger(*state.result()) : larger(state.progress());
 }
 
+/// One call serves the equations and the inequalities, and counts for each kind that the model has.
+Index calls_for(const TnlpSolve& solve, bool equations, Index TnlpSolve::Evaluations::* count) {
+  const thalweg::ProblemData& data = solve.state().data();
+  for (Index i = 0; i < data.constraints(); ++i) {
+    if ((data.c_lower[i] == data.c_upper[i]) == equations) return solve.evaluations().*count;
+  }
+  return 0;
+}
+
 }  // namespace
+
+SmartPtr<const IteratesVector> IpoptData::curr() const {
+  const ClientSolve& state = solve_->state();
+  const std::pair moment(iter_count(), state.result().has_value());
+  if (IsValid(iterate_) && moment == iterate_moment_) return iterate_;
+  const Index n = state.data().variables(), m = state.data().constraints();
+  std::vector<Number> x(n), z_lower(n), z_upper(n), y(m);
+  state.copy_to(thalweg::ipopt::PointArrays{x.data(), z_lower.data(), z_upper.data(), nullptr, y.data()},
+                true, n, m);
+  const SmartPtr parts = new IteratesVector;
+  parts->x_ = new Vector(std::move(x));
+  parts->y_ = new Vector(std::move(y));
+  parts->z_lower_ = new Vector(std::move(z_lower));
+  parts->z_upper_ = new Vector(std::move(z_upper));
+  iterate_moment_ = moment;
+  return iterate_ = ConstPtr(parts);
+}
 
 Index IpoptData::iter_count() const { return solve_->state().progress().iteration; }
 Number IpoptData::curr_mu() const { return solve_->state().progress().mu; }
@@ -81,6 +108,17 @@ Number IpoptData::info_regu_x() const { return solve_->state().progress().shift;
 Number IpoptData::info_alpha_primal() const { return solve_->state().progress().primal_step; }
 Number IpoptData::info_alpha_dual() const { return solve_->state().progress().dual_step; }
 Index IpoptData::info_ls_count() const { return solve_->state().progress().trials; }
+
+Index IpoptNLP::f_evals() const { return solve_->evaluations().objective; }
+Index IpoptNLP::grad_f_evals() const { return solve_->evaluations().gradient; }
+Index IpoptNLP::c_evals() const { return calls_for(*solve_, true, &TnlpSolve::Evaluations::constraints); }
+Index IpoptNLP::jac_c_evals() const { return calls_for(*solve_, true, &TnlpSolve::Evaluations::jacobian); }
+Index IpoptNLP::d_evals() const { return calls_for(*solve_, false, &TnlpSolve::Evaluations::constraints); }
+Index IpoptNLP::jac_d_evals() const { return calls_for(*solve_, false, &TnlpSolve::Evaluations::jacobian); }
+Index IpoptNLP::h_evals() const { return solve_->evaluations().hessian; }
+
+IpoptCalculatedQuantities::IpoptCalculatedQuantities(std::shared_ptr<const TnlpSolve> solve)
+    : solve_(std::move(solve)), nlp_(new OrigIpoptNLP(solve_)) {}
 
 Number IpoptCalculatedQuantities::curr_f() { return scaled_objective_of(solve_->state()); }
 Number IpoptCalculatedQuantities::unscaled_curr_f() { return objective_of(solve_->state()); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "IpIpoptData.hpp"
+#include "IpIpoptNLP.hpp"
 
 namespace Ipopt {
 
@@ -10,8 +10,9 @@ enum ENormType { NORM_1 = 0, NORM_2, NORM_MAX };  // NOLINT(performance-enum-siz
 /// that are not `unscaled` apply the scales that the program has given.
 class IPOPTLIB_EXPORT IpoptCalculatedQuantities : public ReferencedObject {
  public:
-  explicit IpoptCalculatedQuantities(std::shared_ptr<const thalweg::ipopt::TnlpSolve> solve)
-      : solve_(std::move(solve)) {}
+  explicit IpoptCalculatedQuantities(std::shared_ptr<const thalweg::ipopt::TnlpSolve> solve);
+
+  SmartPtr<IpoptNLP>& GetIpoptNLP() { return nlp_; }
 
   Number curr_f();
   Number unscaled_curr_f();
@@ -35,6 +36,7 @@ class IPOPTLIB_EXPORT IpoptCalculatedQuantities : public ReferencedObject {
 
  private:
   std::shared_ptr<const thalweg::ipopt::TnlpSolve> solve_;
+  SmartPtr<IpoptNLP> nlp_;
 };
 
 }  // namespace Ipopt

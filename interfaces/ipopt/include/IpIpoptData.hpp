@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include "IpIteratesVector.hpp"
 #include "IpOptionsList.hpp"
 
 namespace Ipopt {
@@ -12,6 +13,8 @@ class IPOPTLIB_EXPORT IpoptData : public ReferencedObject {
  public:
   explicit IpoptData(std::shared_ptr<const thalweg::ipopt::TnlpSolve> solve) : solve_(std::move(solve)) {}
 
+  /// With the scales that the program has given.
+  SmartPtr<const IteratesVector> curr() const;
   Index iter_count() const;
   Number curr_mu() const;
   Number tol() const;
@@ -24,6 +27,9 @@ class IPOPTLIB_EXPORT IpoptData : public ReferencedObject {
  private:
   friend class TNLP;
   std::shared_ptr<const thalweg::ipopt::TnlpSolve> solve_;
+  // Programs keep references into the iterate, so it lives until there is another.
+  mutable SmartPtr<const IteratesVector> iterate_;
+  mutable std::pair<Index, bool> iterate_moment_;  ///< its iteration, and whether the solve was over
 };
 
 }  // namespace Ipopt

@@ -3,6 +3,7 @@
 #include <limits>
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "IpException.hpp"
@@ -10,13 +11,41 @@
 
 namespace Ipopt {
 
-/// A program's own options, which an OptionsList then takes beside the solver's. The descriptions are not
-/// kept.
+// NOLINTNEXTLINE(performance-enum-size): programs cast it from int
+enum RegisteredOptionType { OT_Number, OT_Integer, OT_String, OT_Unknown };
+
+/// An entry of RegisteredOptions::RegisteredOptionsList. It has no long description and no category.
+class IPOPTLIB_EXPORT RegisteredOption : public ReferencedObject {
+ public:
+  RegisteredOption(std::string name, RegisteredOptionType type, std::string summary)
+      : name_(std::move(name)), summary_(std::move(summary)), type_(type) {}
+
+  const std::string& Name() const { return name_; }
+  const RegisteredOptionType& Type() const { return type_; }
+  const std::string& ShortDescription() const { return summary_; }
+  const std::string& LongDescription() const { return empty_; }
+  const std::string& RegisteringCategory() const { return empty_; }
+
+ private:
+  std::string name_, summary_, empty_;
+  RegisteredOptionType type_;
+};
+
+/// The solver's options, and a program's own, which an OptionsList then takes too. The descriptions of those
+/// are not kept.
 class IPOPTLIB_EXPORT RegisteredOptions : public ReferencedObject {
   using Text = const std::string&;
 
  public:
   DECLARE_STD_EXCEPTION(OPTION_ALREADY_REGISTERED);
+
+  using RegOptionsList = std::map<std::string, SmartPtr<RegisteredOption>>;
+
+  RegisteredOptions();
+
+  const RegOptionsList& RegisteredOptionsList() const { return list_; }
+  /// Null if the list has no such option.
+  SmartPtr<const RegisteredOption> GetOption(Text name) const;
 
   void SetRegisteringCategory(Text /*category*/, int /*priority*/ = 0) {}
 
@@ -80,7 +109,8 @@ class IPOPTLIB_EXPORT RegisteredOptions : public ReferencedObject {
   /// The value's place among the choices, or −1 for a number. Throws for one that the option does not take.
   int check(Text name, Text value) const;
 
-  std::map<std::string, Option> options_;
+  std::map<std::string, Option> options_;  ///< the program's own
+  RegOptionsList list_;
 };
 
 }  // namespace Ipopt
