@@ -207,6 +207,9 @@ Status Monitor::settle_status(Status reason) {
   return_to(best_);
   if (reason == Status::stalled && current_.error <= loose_tolerance())
     reason = current_.error <= options_.tol ? Status::optimal : Status::acceptable;
+  // A step that was to refine a solution may have left it.
+  if ((reason == Status::iteration_limit || reason == Status::time_limit) && current_.error <= options_.tol)
+    reason = Status::optimal;
   // Only negative curvature makes a solve go on from a solution.
   if (is_solved(reason) && best_.iteration < attempt_iteration_) {
     form_.context().result.message =

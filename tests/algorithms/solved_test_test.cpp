@@ -50,6 +50,40 @@ TEST(SolvedTest, AGoalForTheViolationIsInTheConstraintsOwnUnits) {
   }
 }
 
+TEST(SolvedTest, ALimitAfterASolutionWasLeftForRefiningReturnsThatSolution) {
+  using In = CallbackModel::In;
+  using Out = CallbackModel::Out;
+  double error = 0;
+  const auto set = [](double& target, double value) {
+    target = value;
+    return true;
+  };
+  const CallbackModel model{
+      .data = {.x_start = {30, 0},
+               .x_lower = {-infinity, -infinity},
+               .x_upper = {infinity, infinity},
+               .c_lower = {1e6},
+               .c_upper = {1e6}},
+      .jacobian_entries = {{0}, {0}},
+      .hessian_entries = {{0, 1}, {0, 1}},
+      .objective = [&](In x, double& value) { return set(value, (x[1] - 1) * (x[1] - 1)); },
+      .gradient = [&](In x, Out out) { return set(out[0], 0) && set(out[1], 2 * (x[1] - 1) + error); },
+      .constraints = [&](In x, Out out) { return set(out[0], 1e6 + x[0] * x[0]); },
+      .jacobian = [&](In x, Out out) { return set(out[0], 2 * x[0]); },
+      .hessian = [&](In, double weight, In y,
+                     Out out) { return set(out[0], 2 * y[0]) && set(out[1], 2 * weight); }};
+  const Result plain = solve(model);
+  ASSERT_EQ(plain.status, Status::optimal);
+  Callbacks spoiling;
+  spoiling.on_iteration = [&](const Progress& now) {
+    return set(error, now.iteration == plain.iterations ? 1 : 0);
+  };
+  const Result limited = solve(model, {.max_iter = plain.iterations + 1, .violation_goal = 0}, spoiling);
+  EXPECT_EQ(limited.status, Status::optimal);
+  EXPECT_EQ(limited.iterations, plain.iterations + 1);
+  EXPECT_EQ(limited.x, plain.x);
+}
+
 TEST(SolvedTest, TheGapIncludesThePriceOfAViolation) {
   const PatternProblem circle(formula_model({{-1.5}, {-1.2}}, "X1 + X2", {{"X1**2 + X2**2", 2, 2}}));
   const Result result = solve(circle, {.max_iter = 1});
