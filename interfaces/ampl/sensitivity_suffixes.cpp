@@ -84,8 +84,7 @@ std::vector<nl::Suffix> SensitivityRequest::answer(const Problem& problem, const
     // An equation's bound moves by its variable's change, times the slope that it has there.
     for (const Perturbation& each : perturbations) moves.constraints[each.constraint] = 1;
     const std::vector<double> slopes =
-        evaluate_at(*make_cpu_backend(1), problem, result.x, moves.constraints, result.x)
-            .jacobian_transpose_y;
+        evaluate_at(*make_cpu_backend(1), problem, result.x, moves.constraints).jacobian_transpose_y;
     for (const auto& [variable, constraint, value] : perturbations)
       moves.constraints[constraint] = slopes[variable] * (value - result.x[variable]);
     add_predictions(data, result, linearized.follow(moves), fmt::format("sens_sol_state_{}", ++step),

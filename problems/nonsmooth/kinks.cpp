@@ -106,9 +106,11 @@ std::string name_kink_at(const PatternModel& model, std::span<const double> x, d
     const double share = irregular.between(-1, 1);
     const double step = closeness * (share + std::copysign(1, share)) *
                         std::max({std::abs(x[j]), std::abs(data.x_start[j]), 1e-2});
-    ahead[j] = std::max(data.x_lower[j], std::min(data.x_upper[j], x[j] + step));
-    behind[j] = std::max(data.x_lower[j], std::min(data.x_upper[j], x[j] - step));
+    ahead[j] += step;
+    behind[j] -= step;
   }
+  ahead = within_bounds(data, ahead);
+  behind = within_bounds(data, behind);
   const HostPoint one(model, ahead), other(model, behind);
   for (const PatternModel::Sum sum : one.graph().order) {
     for (const Index p : one.graph().uses.row(sum)) {

@@ -59,6 +59,12 @@ NodeId ExpressionGraph::apply(Op op, NodeId a, NodeId b, NodeId c) {
   }
 }
 
+NodeId ExpressionGraph::copy(const Node& node, std::span<const NodeId> copies) {
+  if (node.op == Op::constant) return constant(node.value);
+  const auto operand = [&](int k) { return k < operand_count(node.op) ? copies[node.operand[k]] : 0; };
+  return apply(node.op, operand(0), operand(1), operand(2));
+}
+
 NodeId ExpressionGraph::negate(NodeId a) {
   if (equals(a, 0)) return a;
   return nodes_[a].op == Op::negate ? nodes_[a].operand[0] : fold_or_intern(Op::negate, a);

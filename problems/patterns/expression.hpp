@@ -28,6 +28,8 @@ class ExpressionGraph {
   NodeId variable(Index number);
   NodeId parameter(Index number);
   NodeId apply(Op op, NodeId a, NodeId b = 0, NodeId c = 0);
+  /// Another graph's constant or operation, given the copy here of each node there.
+  NodeId copy(const Node& node, std::span<const NodeId> copies);
 
   NodeId negate(NodeId a);
   NodeId add(NodeId a, NodeId b);

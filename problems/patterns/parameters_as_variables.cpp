@@ -14,9 +14,7 @@ Pattern widened(const Pattern& pattern, const NewVariables& added) {
   for (NodeId id = 0; id < pattern.graph.size(); ++id) {
     const auto& [op, operand, value] = pattern.graph[id];
     const auto place = added.find(operand[0]);
-    if (op == Op::constant) {
-      copies[id] = wide.graph.constant(value);
-    } else if (op == Op::variable) {
+    if (op == Op::variable) {
       copies[id] = wide.graph.variable(operand[0]);
     } else if (op == Op::parameter) {
       copies[id] = place == added.end()
@@ -24,8 +22,7 @@ Pattern widened(const Pattern& pattern, const NewVariables& added) {
                        : wide.graph.variable(pattern.variables +
                                              static_cast<Index>(std::distance(added.begin(), place)));
     } else {
-      copies[id] = wide.graph.apply(op, copies[operand[0]], operand_count(op) > 1 ? copies[operand[1]] : 0,
-                                    operand_count(op) > 2 ? copies[operand[2]] : 0);
+      copies[id] = wide.graph.copy(pattern.graph[id], copies);
     }
   }
   wide.value = copies[pattern.value];

@@ -59,11 +59,8 @@ class Merger {
     own_variables_.clear();
     for (NodeId& id : needed) {
       const auto [op, operand, value] = own[id];
-      if (op == Op::constant) {
-        copies[id] = graph_.constant(value);
-      } else if (operand_count(op) > 0) {
-        copies[id] = graph_.apply(op, copies[operand[0]], operand_count(op) > 1 ? copies[operand[1]] : 0,
-                                  operand_count(op) > 2 ? copies[operand[2]] : 0);
+      if (op != Op::variable && op != Op::parameter) {
+        copies[id] = graph_.copy(own[id], copies);
       } else {
         const Index next = (op == Op::variable ? variables_ : parameters_) + operand[0];
         const Index number = numbers_.try_emplace({&set, op, operand[0]}, next).first->second;
@@ -167,7 +164,7 @@ PatternFamily differentiate_family(const PatternModel& model, std::vector<Index>
   PatternFamily family{.members = std::move(members)};
   const Pattern& first = model.patterns()[family.members.front()].pattern;
   if (family.members.size() == 1) {
-    family.derivatives = {differentiate(first)};
+    family.derivatives.push_back(differentiate(first));
     std::swap(family.graph, family.derivatives[0].graph);
     return family;
   }

@@ -12,21 +12,26 @@ namespace Ipopt {
 using thalweg::infinity;
 using thalweg::ipopt::option_key;
 
-RegisteredOptions::RegisteredOptions() {
+const RegisteredOptions::RegOptionsList& RegisteredOptions::RegisteredOptionsList() const {
+  if (std::exchange(lists_solvers_options_, true)) return list_;
   // Both OptionType and OptionSpec::kind have this order.
   constexpr std::array types{OT_Number, OT_Integer, OT_String};
+  // The first to claim a name keeps it: the program, then Ipopt, then thalweg.
   const auto list = [&](std::string_view name, std::size_t kind) {
-    list_[std::string(name)] = new RegisteredOption(std::string(name), types.at(kind),
-                                                    std::string(thalweg::ipopt::meaning_of(name)));
+    const SmartPtr option = new RegisteredOption(std::string(name), types.at(kind),
+                                                 std::string(thalweg::ipopt::meaning_of(name)));
+    list_.emplace(name, option);
   };
-  for (const thalweg::OptionSpec& spec : thalweg::option_table()) list(spec.name, spec.kind.index());
   for (const auto& [name, type] : thalweg::ipopt::ipopts_options())
     list(name, static_cast<std::size_t>(type));
+  for (const thalweg::OptionSpec& spec : thalweg::option_table()) list(spec.name, spec.kind.index());
+  return list_;
 }
 
 SmartPtr<const RegisteredOption> RegisteredOptions::GetOption(Text name) const {
-  const auto found = list_.find(thalweg::ipopt::plain_option_key(name));
-  return found != list_.end() ? GetRawPtr(found->second) : nullptr;
+  const RegOptionsList& all = RegisteredOptionsList();
+  const auto found = all.find(thalweg::ipopt::plain_option_key(name));
+  return found != all.end() ? GetRawPtr(found->second) : nullptr;
 }
 
 void RegisteredOptions::add(Text name, Option option) {

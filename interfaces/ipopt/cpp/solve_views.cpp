@@ -1,6 +1,7 @@
 // IpoptData, IpoptNLP, IpoptCalculatedQuantities and SolveStatistics, which are views of one solve.
 
 #include "interfaces/ipopt/cpp/tnlp_solve.hpp"
+#include "interfaces/ipopt/include/IpBlas.hpp"
 #include "interfaces/ipopt/include/IpIpoptCalculatedQuantities.hpp"
 #include "interfaces/ipopt/include/IpOrigIpoptNLP.hpp"
 #include "interfaces/ipopt/include/IpSolveStatistics.hpp"
@@ -12,14 +13,12 @@ using thalweg::ipopt::ClientSolve;
 using thalweg::ipopt::TnlpSolve;
 
 Number norm_of(const std::vector<Number>& values, ENormType norm) {
-  Number total = 0;
-  for (const Number value : values) {
-    if (std::isnan(value)) return value;
-    if (norm == NORM_MAX) total = std::max(total, std::abs(value));
-    if (norm == NORM_1) total += std::abs(value);
-    if (norm == NORM_2) total = std::hypot(total, value);
-  }
-  return total;
+  const auto undefined = std::ranges::find_if(values, [](Number value) { return std::isnan(value); });
+  if (undefined != values.end()) return *undefined;
+  const Index size = thalweg::size_of(values);
+  if (norm == NORM_1) return IpBlasAsum(size, values.data(), 1);
+  if (norm == NORM_2) return IpBlasNrm2(size, values.data(), 1);
+  return size > 0 ? std::abs(values[IpBlasIamax(size, values.data(), 1) - 1]) : 0;
 }
 
 /// The errors in each of the optimality conditions.

@@ -41,9 +41,7 @@ class IPOPTLIB_EXPORT RegisteredOptions : public ReferencedObject {
 
   using RegOptionsList = std::map<std::string, SmartPtr<RegisteredOption>>;
 
-  RegisteredOptions();
-
-  const RegOptionsList& RegisteredOptionsList() const { return list_; }
+  const RegOptionsList& RegisteredOptionsList() const;
   /// Null if the list has no such option.
   SmartPtr<const RegisteredOption> GetOption(Text name) const;
 
@@ -110,7 +108,9 @@ class IPOPTLIB_EXPORT RegisteredOptions : public ReferencedObject {
   int check(Text name, Text value) const;
 
   std::map<std::string, Option> options_;  ///< the program's own
-  RegOptionsList list_;
+  // Few programs ask for the list, so the solver's options join it only then.
+  mutable RegOptionsList list_;
+  mutable bool lists_solvers_options_ = false;
 };
 
 }  // namespace Ipopt
